@@ -1,0 +1,39 @@
+import { writeFileSync } from 'node:fs';
+import asc from 'assemblyscript/asc';
+import binaryen from 'assemblyscript/binaryen';
+
+const SOURCE = 'src/engines/simd/assembly/index.ts';
+const EMBEDDED = 'src/engines/simd/kernel.generated.ts';
+// Warning 112 is about vectors passed to the host. Ours only pass between the kernel's own files.
+const FLAGS = '-O3 --enable simd --runtime stub --use abort= --disableWarning 112';
+
+async function compile(): Promise<Uint8Array> {
+  let binary: Uint8Array | undefined;
+  const { error } = await asc.main([SOURCE, '-o', 'kernel.wasm', ...FLAGS.split(' ')], {
+    stderr: process.stderr,
+    writeFile: (_name, contents) => {
+      if (typeof contents !== 'string') binary = contents;
+    },
+  });
+  if (error || !binary) throw error ?? new Error('AssemblyScript wrote no module.');
+  return binary;
+}
+
+// V8 on Node 20 inlines no WebAssembly calls, and the round functions are fast only with constant shift counts.
+function inlineHelpers(binary: Uint8Array): Uint8Array {
+  const { BulkMemory, BulkMemoryOpt, MutableGlobals, NontrappingFPToInt, SIMD128, SignExt } =
+    binaryen.Features;
+  const module = binaryen.readBinary(binary);
+  module.setFeatures(BulkMemory | BulkMemoryOpt | MutableGlobals | NontrappingFPToInt | SIMD128 | SignExt);
+  binaryen.setOptimizeLevel(3);
+  binaryen.setShrinkLevel(0);
+  binaryen.setAlwaysInlineMaxSize(1000);
+  module.optimize();
+  return module.emitBinary();
+}
+
+const base64 = Buffer.from(inlineHelpers(await compile())).toString('base64');
+writeFileSync(
+  EMBEDDED,
+  `// Built from ./assembly by \`npm run build\`.\nexport const KERNEL: string = '${base64}';\n`,
+);

@@ -1,0 +1,45 @@
+import { describe, SignpoolError } from './errors.js';
+
+/** Maps, Headers and the like are left out: their entries are not properties, and would be lost. */
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !(Symbol.iterator in value);
+}
+
+export function isIntegerIn(value: unknown, lowest: number, highest: number): value is number {
+  return Number.isInteger(value) && (value as number) >= lowest && (value as number) <= highest;
+}
+
+export function isValidDate(value: unknown): value is Date {
+  return Object.prototype.toString.call(value) === '[object Date]' && !Number.isNaN(Number(value));
+}
+
+export function isOneOf<T>(choices: readonly T[], value: unknown): value is T {
+  return choices.includes(value as T);
+}
+
+export function checkType(name: string, value: unknown, type: 'boolean' | 'function'): void {
+  if (value === undefined || typeof value === type) return;
+  throw new SignpoolError('INVALID_OPTION', `${name} must be a ${type}, not ${describe(value)}.`);
+}
+
+/** The options that every long-running call takes. */
+export interface JobOptions {
+  signal?: AbortSignal;
+  onProgress?(done: number, total?: number): void;
+  /** In a stream: report a bad item or file, leave it out and go on. */
+  onError?(error: SignpoolError): void;
+}
+
+export function checkJobOptions(options: JobOptions): void {
+  if (!isRecord(options as unknown)) {
+    throw new SignpoolError('INVALID_OPTION', `The options must be an object, not ${describe(options)}.`);
+  }
+  checkType('onProgress', options.onProgress, 'function');
+  checkType('onError', options.onError, 'function');
+  if (options.signal !== undefined && typeof options.signal?.addEventListener !== 'function') {
+    throw new SignpoolError(
+      'INVALID_OPTION',
+      `signal must be an AbortSignal, not ${describe(options.signal)}.`,
+    );
+  }
+}

@@ -1,0 +1,18 @@
+import { defineConfig } from 'vitest/config';
+
+const patient = { testTimeout: 60_000, hookTimeout: 600_000 };
+
+// Tests import the built package by its name, so that they run what users run, worker file and all.
+export default defineConfig({
+  test: {
+    server: { deps: { external: [/\/dist\//] } },
+    projects: [
+      {
+        extends: true,
+        test: { ...patient, name: 'unit', include: ['test/*.test.ts', 'test/cli/*.test.ts'] },
+      },
+      { extends: true, test: { ...patient, name: 'interop', include: ['test/interop/*.test.ts'] } },
+      { extends: true, test: { ...patient, name: 'package', include: ['test/package/*.test.ts'] } },
+    ],
+  },
+});
