@@ -1,0 +1,6 @@
+export { absorb, DIGESTS, digestBytes, queueBlocks, queueEnding, resetState, storeDigests } from './lanes';
+export { signBatch } from './sign';
+export { STATE } from './state';
+
+/** The kernel allocates nothing. Memory from here on is the caller's to lay out. */
+export const FREE_MEMORY: usize = __heap_base;

@@ -1,0 +1,69 @@
+import type { Algorithm } from '../engine.js';
+import { KERNEL } from './kernel.generated.js';
+
+/** Two interleaved groups of four. */
+export const LANES = 8;
+export const STATE_BYTES = 32 * LANES;
+/** The kernel moves 16 bytes at a time and pads messages in place, so each of its buffers ends in this much room. */
+export const SLACK_BYTES = 128;
+export const KERNEL_HASHES: readonly Algorithm[] = ['sha256', 'sha1', 'md5'];
+
+const PAGE_BYTES = 65_536;
+
+/** See assembly/index.ts. A `hash` is an index into KERNEL_HASHES. */
+interface Exports {
+  memory: WebAssembly.Memory;
+  STATE: WebAssembly.Global;
+  DIGESTS: WebAssembly.Global;
+  FREE_MEMORY: WebAssembly.Global;
+  digestBytes(hash: number): number;
+  resetState(hash: number): void;
+  queueBlocks(lane: number, message: number, blocks: number): void;
+  queueEnding(hash: number, lane: number, message: number, bytes: number, totalBytes: number): void;
+  absorb(hash: number, keepSchedules: boolean): void;
+  storeDigests(hash: number): void;
+  signBatch(batch: number): number;
+}
+
+let supported: boolean | undefined;
+
+export function supportsSimd(): boolean {
+  supported ??= typeof WebAssembly === 'object' && WebAssembly.validate(Buffer.from(KERNEL, 'base64'));
+  return supported;
+}
+
+/** An instance of the WebAssembly module. Its free memory is scratch space: nothing there outlives a call. */
+export class Kernel {
+  readonly exports: Exports;
+  readonly state: number;
+  readonly digests: number;
+  bytes: Buffer;
+  words: Uint32Array;
+  readonly #freeMemory: number;
+
+  constructor() {
+    const module = new WebAssembly.Module(Buffer.from(KERNEL, 'base64'));
+    this.exports = new WebAssembly.Instance(module).exports as unknown as Exports;
+    this.state = this.exports.STATE.value;
+    this.digests = this.exports.DIGESTS.value;
+    this.#freeMemory = this.exports.FREE_MEMORY.value;
+    this.bytes = Buffer.from(this.exports.memory.buffer);
+    this.words = new Uint32Array(this.exports.memory.buffer);
+  }
+
+  /** Lays out one buffer for each size, with slack after it, and returns their addresses. */
+  layOut<const Sizes extends readonly number[]>(sizes: Sizes): { [Index in keyof Sizes]: number } {
+    let end = this.#freeMemory;
+    const addresses = sizes.map((size) => {
+      const start = Math.ceil(end / 64) * 64;
+      end = start + size + SLACK_BYTES;
+      return start;
+    });
+    if (end > this.bytes.length) {
+      this.exports.memory.grow(Math.ceil((end - this.bytes.length) / PAGE_BYTES));
+      this.bytes = Buffer.from(this.exports.memory.buffer);
+      this.words = new Uint32Array(this.exports.memory.buffer);
+    }
+    return addresses as { [Index in keyof Sizes]: number };
+  }
+}

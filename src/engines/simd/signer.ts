@@ -1,0 +1,66 @@
+import type { SigningBatch } from '../engine.js';
+import type { Template } from '../template.js';
+import { type CompiledTemplate, compileTemplate, STATES_BYTES } from './compile-template.js';
+import { KERNEL_HASHES, type Kernel, LANES, SLACK_BYTES } from './kernel.js';
+
+// The sizes of Batch and Item in assembly/batch.ts.
+const BATCH_BYTES = 36;
+const ITEM_BYTES = 16;
+
+const compiled = new WeakMap<Template, CompiledTemplate>();
+
+function compileOnce(kernel: Kernel, hash: number, template: Template): CompiledTemplate {
+  const result = compiled.get(template) ?? compileTemplate(kernel, hash, template);
+  compiled.set(template, result);
+  return result;
+}
+
+/** The most that the kernel can write, for one text and for all: it checks no bounds itself. */
+function worstCase(batch: SigningBatch, templates: CompiledTemplate[]): { longest: number; total: number } {
+  const { templateOf, bounds } = batch;
+  let longest = 0;
+  let total = 0;
+  for (let item = 0, bound = 0; item < templateOf.length; item++) {
+    const { valueCount, fixedBytes, growth } = templates[templateOf[item] as number] as CompiledTemplate;
+    const size = fixedBytes + growth * ((bounds[bound + valueCount] as number) - (bounds[bound] as number));
+    bound += valueCount;
+    longest = Math.max(longest, size);
+    total += size;
+  }
+  return { longest, total };
+}
+
+export function signInLanes(kernel: Kernel, batch: SigningBatch): Uint8Array {
+  const hash = KERNEL_HASHES.indexOf(batch.hash);
+  const count = batch.templateOf.length;
+  const templates = batch.templates.map((template) => compileOnce(kernel, hash, template));
+  const { longest, total } = worstCase(batch, templates);
+  const laneBytes = Math.ceil((longest + SLACK_BYTES) / 64) * 64;
+  const [record, firstTemplate, templateOf, bounds, text, items, laneBuffers, output] = kernel.layOut([
+    BATCH_BYTES,
+    templates.reduce((sum, template) => sum + template.bytes.length, 0),
+    batch.templateOf.byteLength,
+    batch.bounds.byteLength,
+    batch.text.length,
+    count * ITEM_BYTES,
+    LANES * laneBytes,
+    total,
+  ]);
+
+  const { bytes, words } = kernel;
+  let at = firstTemplate;
+  const addresses = templates.map((template) => {
+    const address = at + STATES_BYTES;
+    bytes.set(template.bytes, at);
+    at += template.bytes.length;
+    return address;
+  });
+  for (let item = 0; item < count; item++) {
+    words[templateOf / 4 + item] = addresses[batch.templateOf[item] as number] as number;
+  }
+  words.set(batch.bounds, bounds / 4);
+  bytes.set(batch.text, text);
+  words.set([hash, count, templateOf, bounds, text, items, laneBuffers, laneBytes, output], record / 4);
+
+  return bytes.subarray(output, output + kernel.exports.signBatch(record));
+}
