@@ -1,0 +1,96 @@
+import type { SigningBatch } from '../engines/engine.js';
+import { signOne } from '../engines/scalar-signer.js';
+import type { Template } from '../engines/template.js';
+import type { Occasion } from './occasion.js';
+import { type Fields, NO_FIELDS } from './request/fields.js';
+import { pushOwnValues, shapeOf } from './shape.js';
+import type { TemplateCache } from './template-cache.js';
+
+interface Shape {
+  index: number;
+  fixedLength: number;
+}
+
+/** Collects checked requests and packs them for an engine. */
+export class BatchBuilder {
+  /** About how many characters the output will have. */
+  weight = 0;
+  readonly #occasion: Occasion;
+  readonly #cache: TemplateCache;
+  readonly #templates: Template[] = [];
+  readonly #templateOf: Uint32Array;
+  #count = 0;
+  readonly #values: string[] = [];
+  readonly #shapes = new Map<string, Shape>();
+  #bareShape?: Shape;
+
+  constructor(occasion: Occasion, cache: TemplateCache, capacity: number) {
+    this.#templateOf = new Uint32Array(capacity);
+    this.#occasion = occasion;
+    this.#cache = cache;
+  }
+
+  /** If this throws, the request has left no trace in the batch. */
+  add(key: string, fields: Fields): void {
+    if (fields !== NO_FIELDS) {
+      this.#addWithFields(key, fields);
+      return;
+    }
+    this.#bareShape ??= this.#shape(fields, this.#occasion.lifetime());
+    this.#templateOf[this.#count++] = this.#bareShape.index;
+    this.#values.push(key);
+    this.weight += this.#bareShape.fixedLength + key.length;
+  }
+
+  /** For a batch of one item, which costs more to pack and unpack than to sign. */
+  signOnlyItem(): string {
+    const { provider, facilities } = this.#occasion;
+    return signOne(
+      provider.hash,
+      this.#templates[0] as Template,
+      this.#values,
+      facilities.primitives.hexDigest,
+    );
+  }
+
+  pack(): SigningBatch {
+    const values = this.#values;
+    const joined = values.join('');
+    // Not from Buffer's shared pool, which would travel to the worker whole, with whatever else it holds.
+    const text = Buffer.allocUnsafeSlow(Buffer.byteLength(joined));
+    const isAscii = text.length === joined.length;
+    text.write(joined, isAscii ? 'latin1' : 'utf8');
+    const bounds = new Uint32Array(values.length + 1);
+    for (let index = 0, end = 0; index < values.length; index++) {
+      const value = values[index] as string;
+      end += isAscii ? value.length : Buffer.byteLength(value);
+      bounds[index + 1] = end;
+    }
+    const templateOf = this.#templateOf.slice(0, this.#count);
+    return { hash: this.#occasion.provider.hash, templates: this.#templates, templateOf, text, bounds };
+  }
+
+  #addWithFields(key: string, fields: Fields): void {
+    const values = this.#values;
+    const lifetime = this.#occasion.lifetime(fields.expiresIn);
+    const shape = this.#shape(fields, lifetime);
+    const first = values.length;
+    this.#templateOf[this.#count++] = shape.index;
+    values.push(key);
+    pushOwnValues(values, this.#occasion.provider, fields, lifetime);
+    this.weight += shape.fixedLength;
+    for (let index = first; index < values.length; index++) this.weight += (values[index] as string).length;
+  }
+
+  #shape(fields: Fields, lifetime: number): Shape {
+    const id = shapeOf(this.#occasion.provider, fields);
+    let shape = this.#shapes.get(id);
+    if (!shape) {
+      const template = this.#cache.get(this.#occasion, id, fields, lifetime);
+      const fixedLength = Math.max(template.output.length, template.canonical.length);
+      shape = { index: this.#templates.push(template) - 1, fixedLength };
+      this.#shapes.set(id, shape);
+    }
+    return shape;
+  }
+}

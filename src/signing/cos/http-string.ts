@@ -1,0 +1,24 @@
+import { encodePairs, joinNames, joinPairs, type Pair, type Parameter, sortPairs } from '../parameter.js';
+
+interface Request {
+  method: string;
+  /** Decoded text, unlike V4's. */
+  path: string;
+  query: Parameter[];
+  headers: Parameter[];
+}
+
+/** Steps 3 and 4: names are encoded, then lower-cased, then sorted. Values keep their upper-case hex. */
+function signedPairs(parameters: Parameter[]): Pair[] {
+  return sortPairs(encodePairs(parameters).map(([name, value]) => [name.toLowerCase(), value]));
+}
+
+/** UrlParamList or HeaderList. */
+export function nameList(parameters: Parameter[]): string {
+  return joinNames(signedPairs(parameters));
+}
+
+/** Step 5. */
+export function httpString({ method, path, query, headers }: Request): string {
+  return `${method.toLowerCase()}\n${path}\n${joinPairs(signedPairs(query))}\n${joinPairs(signedPairs(headers))}\n`;
+}

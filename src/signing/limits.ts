@@ -1,0 +1,12 @@
+import { SignpoolError } from '../errors.js';
+
+export const MAX_KEY_BYTES = 1024;
+/** For the query and for the headers, of an item and of the options. */
+export const MAX_PARAMETERS = 256;
+export const MAX_PARAMETER_CHARACTERS = 16_384;
+export const MAX_CREDENTIAL_CHARACTERS = 16_384;
+export const MAX_POLICY_BYTES = 65_536;
+
+export function checkLimit(what: string, size: number, limit: number, unit: string): void {
+  if (size > limit) throw new SignpoolError('LIMIT_EXCEEDED', `${what}: more than ${limit} ${unit}.`);
+}

@@ -1,0 +1,63 @@
+import type { Primitives } from '../engines/engine.js';
+import { SignpoolError } from '../errors.js';
+import type { KeyCache } from './key-cache.js';
+import type { Context, Provider } from './provider.js';
+import { DEFAULT_EXPIRY, type Plan } from './request/options.js';
+import type { Site } from './site.js';
+import type { Credentials } from './types.js';
+
+/** What a pool lends to signing. */
+export interface Facilities {
+  keys: KeyCache;
+  primitives: Primitives;
+  warnOnce(code: string, message: string): void;
+}
+
+/** One reading of the clock and the credentials, which a whole batch or form is signed with. */
+export class Occasion {
+  /** In milliseconds. */
+  readonly now = Date.now();
+  readonly provider: Provider;
+  readonly plan: Plan;
+  readonly context: Context;
+  readonly facilities: Facilities;
+
+  constructor(site: Site, plan: Plan, facilities: Facilities, credentials: Credentials) {
+    const { provider, location, region, service } = site;
+    const exact = plan.time ?? Math.floor(this.now / 1000);
+    const time = plan.roundTo ? exact - (exact % plan.roundTo) : exact;
+    this.provider = provider;
+    this.plan = plan;
+    this.facilities = facilities;
+    this.context = { location, region, service, credentials, time, fromClock: plan.time === undefined };
+  }
+
+  /** Seconds from the signing time to the end, checked against the provider's limit and the credentials. */
+  lifetime(expiresIn: number = this.plan.fields.expiresIn ?? DEFAULT_EXPIRY): number {
+    const { name, maxLifetime } = this.provider;
+    const lifetime = expiresIn + this.plan.roundTo;
+    if (lifetime > maxLifetime) {
+      throw new SignpoolError(
+        'INVALID_EXPIRY',
+        `expiresIn and roundTo add up to ${lifetime} seconds; ${name} allows ${maxLifetime}.`,
+      );
+    }
+    // A signed header is sent at once, so the credentials need not outlast it.
+    this.#checkCredentialsLast(this.context.time + (this.plan.carrier === 'url' ? lifetime : 0));
+    return lifetime;
+  }
+
+  signingKey(lifetime: number): Uint8Array {
+    const { keys, primitives } = this.facilities;
+    return keys.get(this.provider.keyRecipe(this.context, lifetime), primitives);
+  }
+
+  #checkCredentialsLast(until: number): void {
+    const { expiration } = this.context.credentials;
+    if (expiration === undefined || expiration.getTime() >= until * 1000) return;
+    const code = 'CREDENTIALS_EXPIRE_EARLY';
+    const message = `The credentials expire at ${expiration.toISOString()}, and the signature will stop working then, before its own expiry.`;
+    if (this.plan.strictExpiry) throw new SignpoolError(code, message);
+    this.facilities.warnOnce(code, message);
+  }
+}

@@ -1,0 +1,13 @@
+import { type Encoding, placeholder } from '../engines/template.js';
+import type { Location } from './location.js';
+
+/** An item's first value is its key. */
+const KEY_SLOT = 0;
+
+export function objectPath(location: Location, encoding: Encoding): string {
+  return location.root + placeholder(KEY_SLOT, encoding);
+}
+
+export function urlLine(location: Location, encoding: Encoding, query: string): string {
+  return `${location.origin}${objectPath(location, encoding)}${query && `?${query}`}\n`;
+}

@@ -1,0 +1,95 @@
+import { isIntegerIn } from '../../checks.js';
+import { describe, SignpoolError } from '../../errors.js';
+import type { Pair } from '../parameter.js';
+import type { Provider } from '../provider.js';
+import type { Site } from '../site.js';
+import type { RequestFields } from '../types.js';
+import { UNSIGNED_PAYLOAD } from '../v4/canonical-request.js';
+import { readHeaders } from './headers.js';
+import { readQuery } from './query.js';
+
+/** Checked RequestFields, with `downloadAs` moved into the query. */
+export interface Fields {
+  method?: string;
+  query: readonly Pair[];
+  headers: readonly Pair[];
+  expiresIn?: number;
+  payloadHash?: string;
+}
+
+export const NO_FIELDS: Fields = {
+  method: undefined,
+  query: [],
+  headers: [],
+  expiresIn: undefined,
+  payloadHash: undefined,
+};
+
+const METHODS = ['GET', 'HEAD', 'PUT', 'POST', 'DELETE', 'OPTIONS', 'PATCH'];
+
+export function readFields(site: Site, given: RequestFields): Fields {
+  const { method, expiresIn, payloadHash } = given;
+  const isBare = given.query === undefined && given.headers === undefined && given.downloadAs === undefined;
+  if (isBare && method === undefined && expiresIn === undefined && payloadHash === undefined)
+    return NO_FIELDS;
+  const headers = readHeaders(site, given.headers);
+  return {
+    method: method === undefined ? undefined : readMethod(method),
+    query: readQuery(site.provider, given),
+    headers,
+    expiresIn: expiresIn === undefined ? undefined : readSeconds(site.provider, 'expiresIn', expiresIn),
+    payloadHash: readPayloadHash(site.provider, payloadHash, headers),
+  };
+}
+
+/** `own` wins over `common`, name by name. */
+export function mergeFields(common: Fields, own: Fields): Fields {
+  if (common === NO_FIELDS) return own;
+  if (own === NO_FIELDS) return common;
+  return {
+    method: own.method ?? common.method,
+    query: [...withoutNamesIn(own.query, common.query), ...own.query],
+    headers: [...withoutNamesIn(own.headers, common.headers), ...own.headers],
+    expiresIn: own.expiresIn ?? common.expiresIn,
+    payloadHash: own.payloadHash ?? common.payloadHash,
+  };
+}
+
+export function withoutNamesIn(overrides: readonly Pair[], pairs: readonly Pair[]): Pair[] {
+  return pairs.filter(([name]) => !overrides.some(([override]) => override === name));
+}
+
+export function readSeconds({ name, maxLifetime }: Provider, option: string, seconds: unknown): number {
+  if (isIntegerIn(seconds, 1, maxLifetime)) return seconds;
+  throw new SignpoolError(
+    'INVALID_EXPIRY',
+    `${option} must be whole seconds from 1 to ${maxLifetime} for ${name}, not ${describe(seconds)}.`,
+  );
+}
+
+function readMethod(method: unknown): string {
+  const upperCase = typeof method === 'string' ? method.toUpperCase() : '';
+  if (METHODS.includes(upperCase)) return upperCase;
+  throw new SignpoolError(
+    'INVALID_METHOD',
+    `The method is one of ${METHODS.join(', ')}, not ${describe(method)}.`,
+  );
+}
+
+function readPayloadHash(provider: Provider, given: unknown, headers: Pair[]): string | undefined {
+  const inHeader = headers.find(([name]) => name === provider.contentHashHeader)?.[1];
+  const hash = given === undefined ? inHeader : given;
+  if (hash === undefined) return undefined;
+  if (typeof hash !== 'string' || (hash !== UNSIGNED_PAYLOAD && !/^[0-9a-f]{64}$/i.test(hash))) {
+    throw new SignpoolError(
+      'INVALID_PAYLOAD',
+      `payloadHash must be a hex SHA-256 or ${UNSIGNED_PAYLOAD}, not ${describe(hash)}.`,
+    );
+  }
+  const canonical = hash === UNSIGNED_PAYLOAD ? hash : hash.toLowerCase();
+  if (inHeader === undefined || inHeader === canonical) return canonical;
+  throw new SignpoolError(
+    'INVALID_PAYLOAD',
+    `The ${provider.contentHashHeader} header must be ${canonical}.`,
+  );
+}

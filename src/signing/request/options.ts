@@ -1,0 +1,45 @@
+import { checkJobOptions, checkType, isValidDate } from '../../checks.js';
+import { describe, SignpoolError } from '../../errors.js';
+import type { Site } from '../site.js';
+import type { SignOptions } from '../types.js';
+import { type Fields, readFields, readSeconds } from './fields.js';
+
+export const DEFAULT_EXPIRY = 3600;
+/** A later URL could end past the year 9999, which timestamps cannot hold. */
+const LATEST_DATE = Date.UTC(9980, 0);
+
+export type Carrier = 'url' | 'header';
+
+/** Checked SignOptions. */
+export interface Plan {
+  carrier: Carrier;
+  fields: Fields;
+  /** Unix seconds. */
+  time?: number;
+  /** 0 for none. */
+  roundTo: number;
+  strictExpiry: boolean;
+}
+
+export function readOptions(site: Site, carrier: Carrier, options: SignOptions): Plan {
+  checkJobOptions(options);
+  const { date, roundTo, strictExpiry = false } = options;
+  checkType('strictExpiry', strictExpiry, 'boolean');
+  const window = roundTo === undefined ? 0 : readSeconds(site.provider, 'roundTo', roundTo);
+  return {
+    carrier,
+    fields: readFields(site, options),
+    time: date === undefined ? undefined : readDate(date),
+    // Servers refuse a signed header after 15 minutes, so rounding its time down could only break it.
+    roundTo: carrier === 'url' ? window : 0,
+    strictExpiry,
+  };
+}
+
+function readDate(date: unknown): number {
+  if (isValidDate(date) && date.getTime() >= 0 && date.getTime() < LATEST_DATE) {
+    return Math.floor(date.getTime() / 1000);
+  }
+  const shown = date instanceof Date ? String(date.toJSON() ?? date) : describe(date);
+  throw new SignpoolError('INVALID_DATE', `date must be a valid Date from 1970 on, not ${shown}.`);
+}

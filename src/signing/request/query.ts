@@ -1,0 +1,31 @@
+import { encodeComponent } from '../../engines/percent-encoding.js';
+import { compareText, type Pair } from '../parameter.js';
+import type { Provider } from '../provider.js';
+import type { RequestFields } from '../types.js';
+import { attachment } from './content-disposition.js';
+import { badEntry, forEachEntry } from './entries.js';
+
+const DISPOSITION = 'response-content-disposition';
+
+export function readQuery(provider: Provider, { query, downloadAs }: RequestFields): Pair[] {
+  const pairs: Pair[] = [];
+  if (query !== undefined) {
+    forEachEntry('query', query, (name, values) => {
+      if (name === '') throw badEntry('query', name, 'has no name');
+      if (provider.reservedQuery.has(name.toLowerCase())) {
+        throw badEntry('query', name, 'collides with a signing parameter');
+      }
+      if (name === DISPOSITION && downloadAs !== undefined)
+        throw badEntry('query', name, 'collides with downloadAs');
+      // Sorted now, because a template's placeholders keep the order that they were given in.
+      for (const value of values.length === 1 ? values : values.toSorted(byEncoding))
+        pairs.push([name, value]);
+    });
+  }
+  if (downloadAs !== undefined) pairs.push([DISPOSITION, attachment(downloadAs)]);
+  return pairs;
+}
+
+function byEncoding(a: string, b: string): number {
+  return compareText(encodeComponent(a), encodeComponent(b));
+}

@@ -1,0 +1,52 @@
+import { Encoding, placeholder, type Template } from '../engines/template.js';
+import type { Occasion } from './occasion.js';
+import { literal, type Pair, type Parameter, slotted } from './parameter.js';
+import type { Draft, Provider } from './provider.js';
+import { type Fields, withoutNamesIn } from './request/fields.js';
+
+// An item's own values become placeholders, so items that differ only in values share a shape and a template.
+// The slots run: key, query values, header values, lifetime, payload hash.
+
+function lifetimeHasSlot(provider: Provider, own: Fields): boolean {
+  return own.expiresIn !== undefined && !provider.keyDependsOnLifetime;
+}
+
+/** Equal for two items exactly when one template serves both. */
+export function shapeOf(provider: Provider, own: Fields): string {
+  const lifetime = lifetimeHasSlot(provider, own) ? '*' : (own.expiresIn ?? '');
+  let shape = `${own.method ?? ''} ${lifetime} ${own.payloadHash ? '#' : ''}`;
+  for (const [name] of own.query) shape += `?${name.length}:${name}`;
+  for (const [name] of own.headers) shape += ` ${name}`;
+  return shape;
+}
+
+export function pushOwnValues(values: string[], provider: Provider, own: Fields, lifetime: number): void {
+  for (const [, value] of own.query) values.push(value);
+  for (const [, value] of own.headers) values.push(provider.signedHeaderValue(value));
+  if (lifetimeHasSlot(provider, own)) values.push(String(lifetime));
+  if (own.payloadHash) values.push(own.payloadHash);
+}
+
+export function buildTemplate(occasion: Occasion, own: Fields, lifetime: number, key: Uint8Array): Template {
+  const { provider, context, plan } = occasion;
+  const common = plan.fields;
+  let valueCount = 1;
+  const slots = (pairs: readonly Pair[]): Parameter[] => pairs.map(([name]) => slotted(name, valueCount++));
+  const rawSlot = (): string => placeholder(valueCount++, Encoding.raw);
+  const commonQuery = withoutNamesIn(own.query, common.query).map(([name, value]) => literal(name, value));
+  const commonHeaders = withoutNamesIn(own.headers, common.headers).map(([name, value]) =>
+    literal(name, provider.signedHeaderValue(value)),
+  );
+  const draft: Draft = {
+    method: own.method ?? common.method ?? 'GET',
+    query: [...commonQuery, ...slots(own.query)],
+    headers: [literal('host', context.location.host), ...commonHeaders, ...slots(own.headers)],
+    lifetime: lifetimeHasSlot(provider, own) ? rawSlot() : String(lifetime),
+    payloadHash: own.payloadHash ? rawSlot() : common.payloadHash,
+  };
+  if (draft.payloadHash !== undefined && !provider.contentHashHeader) {
+    const message = `A ${provider.name} signature does not cover payloadHash. Sign a Content-MD5 header to bind the body.`;
+    occasion.facilities.warnOnce('PAYLOAD_NOT_SIGNED', message);
+  }
+  return { ...provider[plan.carrier](draft, context), key, valueCount };
+}

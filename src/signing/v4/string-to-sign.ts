@@ -1,0 +1,33 @@
+import type { Dialect } from './dialects.js';
+
+export interface Scope {
+  dialect: Dialect;
+  /** YYYYMMDDTHHMMSSZ */
+  timestamp: string;
+  region: string;
+  service: string;
+}
+
+let lastTime = Number.NaN;
+let lastTimestamp = '';
+
+export function formatTimestamp(unixSeconds: number): string {
+  // Formatting takes a fifth of a lone presign() call, and nearly every call asks for the same second.
+  if (unixSeconds !== lastTime) {
+    lastTimestamp = new Date(unixSeconds * 1000).toISOString().replace(/[-:]|\.\d+/g, '');
+    lastTime = unixSeconds;
+  }
+  return lastTimestamp;
+}
+
+export function dayOf(timestamp: string): string {
+  return timestamp.slice(0, 8);
+}
+
+export function credentialScope({ dialect, timestamp, region, service }: Scope): string {
+  return `${dayOf(timestamp)}/${region}/${service}/${dialect.terminator}`;
+}
+
+export function stringToSign(scope: Scope, canonicalRequestHash: string): string {
+  return [scope.dialect.algorithm, scope.timestamp, credentialScope(scope), canonicalRequestHash].join('\n');
+}

@@ -1,0 +1,107 @@
+import { isOneOf } from '../../checks.js';
+import { native } from '../../engines/native.js';
+import { encodeComponent } from '../../engines/percent-encoding.js';
+import { describe } from '../../errors.js';
+import { httpString } from '../cos/http-string.js';
+import { COS_TOKEN, SIGNATURE_PARTS, signKey, stringToSign } from '../cos/signature.js';
+import { literal, type Pair } from '../parameter.js';
+import { fromByteString } from '../signed-request.js';
+import { type Claim, checkPeriod } from './claim.js';
+import { checkPolicy, readPolicy } from './policy.js';
+import { decode, listedHeaders, type Received, single, splitPairs } from './received.js';
+import { refuse } from './verdict.js';
+
+export function cosHeaderClaim(request: Received, authorization: string): Claim {
+  const parts = splitPairs(authorization);
+  if (parts.length !== SIGNATURE_PARTS.length) refuse('malformed', 'Authorization needs the seven q- parts.');
+  return requestClaim(request, parts);
+}
+
+export function cosUrlClaim(request: Received): Claim {
+  const query = request.query.filter(([name]) => !isOneOf(SIGNATURE_PARTS, name));
+  return requestClaim({ ...request, query }, request.query);
+}
+
+export function cosFormClaim(request: Received, fields: Map<string, string>): Claim {
+  const policy = readPolicy(single(fields, 'policy'));
+  const keyTime = single(fields, 'q-key-time');
+  return {
+    ...identity([...fields]),
+    texts: [{ stringToSign: native.hexDigest('sha1', policy.bytes) }],
+    checkTerms(now) {
+      const [start, end] = readPeriod(keyTime);
+      checkPeriod(now, start, Math.min(end, policy.expiration));
+      // The form's q-key-time is the policy's q-sign-time. COS lets the token go without a condition.
+      const covered = new Map(fields).set('q-sign-time', fields.get('q-sign-time') ?? keyTime);
+      const tokenIsBound = policy.conditions.some(
+        (condition) => 'field' in condition && condition.field === COS_TOKEN,
+      );
+      for (const name of ['q-key-time', 'q-signature', ...(tokenIsBound ? [] : [COS_TOKEN])])
+        covered.delete(name);
+      checkPolicy(policy, request, covered);
+    },
+  };
+}
+
+function identity(parts: Pair[]): Omit<Claim, 'texts' | 'checkTerms'> {
+  if (single(parts, 'q-sign-algorithm') !== 'sha1') refuse('malformed', 'The algorithm must be sha1.');
+  const keyTime = single(parts, 'q-key-time');
+  return {
+    provider: 'cos',
+    hash: 'sha1',
+    accessKeyId: single(parts, 'q-ak'),
+    signature: single(parts, 'q-signature'),
+    key: (secret) => signKey(keyTime, secret),
+  };
+}
+
+function readPeriod(text: string): [start: number, end: number] {
+  const [, start, end] =
+    /^(\d{1,12});(\d{1,12})$/.exec(text) ?? refuse('malformed', 'A time is not START;END.');
+  return [Number(start), Number(end)];
+}
+
+function readList(text: string): string[] {
+  return text === '' ? [] : text.split(';');
+}
+
+function requestClaim(request: Received, parts: Pair[]): Claim {
+  const signTime = single(parts, 'q-sign-time');
+  const periods = [signTime, single(parts, 'q-key-time')].map(readPeriod);
+  const headerNames = readList(single(parts, 'q-header-list')).map(decode);
+  const headers = listedHeaders(
+    request,
+    headerNames,
+    (name) => name.startsWith('x-cos-') && name !== COS_TOKEN,
+  );
+  const canonicalRequest = httpString({
+    method: request.method,
+    path: request.path,
+    query: listedParameters(request.query, readList(single(parts, 'q-url-param-list'))).map((pair) =>
+      literal(...pair),
+    ),
+    headers: headers.map(([name, value]) => literal(name, fromByteString(value))),
+  });
+  return {
+    ...identity(parts),
+    texts: [
+      { canonicalRequest, stringToSign: stringToSign(signTime, native.hexDigest('sha1', canonicalRequest)) },
+    ],
+    checkTerms(now) {
+      for (const [start, end] of periods) checkPeriod(now, start, end);
+    },
+  };
+}
+
+/** COS itself ignores a parameter that is not listed, which would let anyone add `acl` or `versionId`. */
+function listedParameters(query: Pair[], names: string[]): Pair[] {
+  const listed = new Set(names);
+  const signedName = ([name]: Pair): string => encodeComponent(name).toLowerCase();
+  const extra = query.find((pair) => !listed.has(signedName(pair)) && pair[0] !== COS_TOKEN);
+  if (extra)
+    refuse('unsigned-parameter', `The signature does not cover the parameter ${describe(extra[0])}.`);
+  const signed = query.filter((pair) => listed.has(signedName(pair)));
+  if (new Set(signed.map(signedName)).size < listed.size)
+    refuse('malformed', 'A signed parameter was not sent.');
+  return signed;
+}
