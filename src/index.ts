@@ -1,0 +1,25 @@
+export type { Algorithm } from './engines/engine.js';
+export { type ErrorCode, SignpoolError } from './errors.js';
+export { formatDigest } from './hashing/format.js';
+export type { Digests, HashOptions, HashResult, Part, PartsResult } from './hashing/types.js';
+export type { Bucket } from './pool/bucket.js';
+export type { Engine } from './pool/engine-choice.js';
+export type { Source } from './pool/flow/cursor.js';
+export type { BatchTiming } from './pool/runtime.js';
+export type { SignedPart, UploadOptions } from './pool/sign/upload-parts.js';
+export type { UrlBatch } from './pool/sign/url-stream.js';
+export { type PartRange, type PoolOptions, type PoolStats, SigningPool } from './pool/signing-pool.js';
+export type {
+  Credentials,
+  Item,
+  PostForm,
+  RequestFields,
+  RequestToSign,
+  SignedForm,
+  SignedRequest,
+  SignOptions,
+  Target,
+} from './signing/types.js';
+export { type VerifyOptions, verify } from './signing/verify/index.js';
+export type { ReceivedRequest } from './signing/verify/received.js';
+export type { Verdict } from './signing/verify/verdict.js';

@@ -1,0 +1,75 @@
+import type { Algorithm, EngineName, Primitives } from '../engines/engine.js';
+import { loadScalarEngine } from '../engines/load.js';
+import { measureSpeeds } from '../engines/measure.js';
+import { LANES, supportsSimd } from '../engines/simd/kernel.js';
+import { describe, SignpoolError } from '../errors.js';
+import { isCrc } from '../hashing/algorithms.js';
+import type { EnginePlan } from './tasks.js';
+
+export type Engine = 'auto' | EngineName;
+export type EnginesUsed = Partial<Record<'signing' | 'keys' | Algorithm, EngineName>>;
+
+export const ENGINES: readonly Engine[] = ['auto', 'simd', 'hash-wasm', 'native'];
+
+/** Decides which engine does what. A forced engine does all that it can, and hash-wasm the rest. */
+export class EngineChoice {
+  /** The latest choice for each kind of job. */
+  readonly used: EnginesUsed = {};
+  readonly #engine: Engine;
+
+  constructor(engine: Engine) {
+    if (!ENGINES.includes(engine)) {
+      throw new SignpoolError(
+        'INVALID_OPTION',
+        `The engine is one of ${ENGINES.join(', ')}, not ${describe(engine)}.`,
+      );
+    }
+    if (engine === 'simd' && !supportsSimd()) {
+      throw new SignpoolError(
+        'ENGINE_UNAVAILABLE',
+        'This host has no WebAssembly SIMD. Use the auto engine.',
+      );
+    }
+    this.#engine = engine;
+  }
+
+  /** One item in eight lanes is slower than OpenSSL. From two on, the lanes win. */
+  forSigning(items: number): EngineName {
+    this.used.signing =
+      this.#engine !== 'auto' ? this.#engine : items > 1 && supportsSimd() ? 'simd' : 'native';
+    return this.used.signing;
+  }
+
+  primitives(): Promise<Primitives> {
+    this.used.keys = this.#scalar();
+    return loadScalarEngine(this.used.keys);
+  }
+
+  /** `streams` can be hashed side by side. `auto` measures the engines only for a job large enough to repay it. */
+  async forHashing(algorithms: Algorithm[], streams: number, isLarge: boolean): Promise<EnginePlan> {
+    const plan: EnginePlan = [];
+    for (const algorithm of algorithms) {
+      const engine = await this.#choose(algorithm, streams, isLarge);
+      plan.push({ algorithm, engine });
+    }
+    return plan;
+  }
+
+  record(plan: EnginePlan): void {
+    for (const { algorithm, engine } of plan) this.used[algorithm] = engine;
+  }
+
+  #scalar(): 'native' | 'hash-wasm' {
+    return this.#engine === 'auto' || this.#engine === 'native' ? 'native' : 'hash-wasm';
+  }
+
+  async #choose(algorithm: Algorithm, streams: number, isLarge: boolean): Promise<EngineName> {
+    if (isCrc(algorithm)) return 'hash-wasm';
+    if (streams > 1 && this.#engine === 'simd') return 'simd';
+    if (streams > 1 && this.#engine === 'auto' && isLarge && supportsSimd()) {
+      const { native, simd } = await measureSpeeds(algorithm);
+      if ((simd * Math.min(streams, LANES)) / LANES > native) return 'simd';
+    }
+    return this.#scalar();
+  }
+}

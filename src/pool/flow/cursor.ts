@@ -1,0 +1,66 @@
+import { describe, SignpoolError } from '../../errors.js';
+
+export type Source<T> = Iterable<T> | AsyncIterable<T>;
+
+/** A generator queues `return` behind a `next` that may never end, so a stalled one gets only this long. */
+const CLOSING_GRACE_MS = 250;
+
+/** An open source, which can be closed even while it is waited on. */
+export class Cursor<T> {
+  readonly source: Source<T>;
+  readonly isAsync: boolean;
+  readonly iterator: Iterator<T> | AsyncIterator<T>;
+  /** Whoever reads the iterator sets this while waiting for it. */
+  isWaiting = false;
+  #closing?: Promise<void>;
+
+  constructor(source: Source<T>) {
+    if (
+      typeof source !== 'object' ||
+      source === null ||
+      !(Symbol.asyncIterator in source || Symbol.iterator in source)
+    ) {
+      throw new SignpoolError(
+        'INVALID_INPUT',
+        `Expected an array, an iterable or a stream, not ${describe(source)}.`,
+      );
+    }
+    this.source = source;
+    this.isAsync = Symbol.asyncIterator in source;
+    this.iterator = iterate(source);
+  }
+
+  /** Does nothing to a source that has ended. An error from closing would only hide the one that led here. */
+  close(): Promise<void> {
+    this.#closing ??= this.#close().catch(() => {});
+    return this.#closing;
+  }
+
+  markEnded(): void {
+    this.#closing ??= Promise.resolve();
+  }
+
+  async #close(): Promise<void> {
+    const returned = this.iterator.return?.();
+    // A Node stream's iterator is such a generator, and does not destroy the stream if it never started.
+    const stream = this.source as { destroy?: () => void; pipe?: unknown };
+    if (typeof stream.pipe === 'function') stream.destroy?.();
+    let timer: NodeJS.Timeout | undefined;
+    const grace = new Promise((resolve) => {
+      if (this.isWaiting) timer = setTimeout(resolve, CLOSING_GRACE_MS);
+    });
+    await Promise.race([returned, grace]).finally(() => clearTimeout(timer));
+  }
+}
+
+function iterate<T>(source: Source<T>): Iterator<T> | AsyncIterator<T> {
+  if ('getReader' in source) {
+    // A web stream's reader can be cancelled during a read; its iterator cannot.
+    const reader = (source as unknown as ReadableStream<T>).getReader();
+    return {
+      next: () => reader.read() as Promise<IteratorResult<T>>,
+      return: async () => ({ done: true, value: await reader.cancel() }),
+    };
+  }
+  return Symbol.asyncIterator in source ? source[Symbol.asyncIterator]() : source[Symbol.iterator]();
+}

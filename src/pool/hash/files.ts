@@ -1,0 +1,113 @@
+import { createReadStream } from 'node:fs';
+import { fromFailure, toFailure, versionOf } from '../../../workers/files.js';
+import type { JobOptions } from '../../checks.js';
+import { atIndex } from '../../errors.js';
+import { isCrc } from '../../hashing/algorithms.js';
+import { MIB, planParts } from '../../hashing/part-plan.js';
+import type { Digests, HashResult, Part } from '../../hashing/types.js';
+import { inOrder, quietly, type Started, started } from '../flow/in-order.js';
+import type { Failure, FileOutcome, FileVersion } from '../tasks.js';
+import { hashStream } from './data.js';
+import type { HashJob } from './job.js';
+import { collectParts, hashAllParts } from './parts.js';
+import { checkPath, statFile } from './paths.js';
+
+export const FILES_PER_TASK = 256;
+
+export interface FileHash extends HashResult {
+  path: string;
+}
+
+type Settled = HashResult | Failure;
+/** A pipe is read only when its turn comes, so it is a function. */
+type Pending = Settled | Promise<Settled> | (() => Promise<Settled>);
+
+export async function hashOneFile(job: HashJob, path: unknown): Promise<HashResult> {
+  const stats = await statFile(path);
+  const file = versionOf(path as string, stats);
+  // Files in /proc say that they are empty, so an empty file is read to its end as a pipe is.
+  if (stats.isFile() && stats.size > 0) return hashWhole(job, file);
+  const settled = await hashUnsized(job, file.path);
+  if ('failure' in settled) throw fromFailure(settled);
+  return settled;
+}
+
+export async function hashWhole(job: HashJob, file: FileVersion): Promise<HashResult> {
+  const { size } = file;
+  // CRCs are the one kind of checksum that threads can share.
+  if (job.algorithms.every(isCrc))
+    return { size, digests: (await hashAllParts(job, file, planParts(size))).digests };
+  const [whole] = await collectParts(job, file, [{ number: 1, offset: 0, size }]);
+  return { size, digests: (whole as Part).digests };
+}
+
+/** Yields the results in the order of the paths. */
+export async function* hashManyFiles(
+  job: HashJob,
+  groups: AsyncIterable<string[]>,
+  onError: JobOptions['onError'],
+): AsyncGenerator<FileHash> {
+  async function* work(): AsyncGenerator<Started<{ paths: string[]; results: Pending[] }>> {
+    for await (const paths of groups)
+      yield started(startFiles(job, paths).then((results) => ({ paths, results })));
+  }
+  let index = 0;
+  for await (const { paths, results } of inOrder(work(), job.runtime.window)) {
+    for (const [at, pending] of results.entries()) {
+      const settled =
+        typeof pending === 'function'
+          ? await pending()
+          : pending instanceof Promise
+            ? await pending
+            : pending;
+      if (!('failure' in settled))
+        yield { path: paths[at] as string, size: settled.size, digests: settled.digests };
+      else if (onError) onError(atIndex(fromFailure(settled), index));
+      else throw atIndex(fromFailure(settled), index);
+      index++;
+    }
+  }
+}
+
+/** One task hashes the small files and sizes up the rest, which then get tasks of their own. */
+async function startFiles(job: HashJob, paths: string[]): Promise<Pending[]> {
+  const refusals = paths.map(refusalOf);
+  const outcomes = (await job.smallFiles(paths.filter((_, at) => !refusals[at]))).values();
+  const large: { file: FileVersion; offset: number; size: number; at: number }[] = [];
+  const results: Pending[] = [];
+  for (const [at, path] of paths.entries()) {
+    const outcome = refusals[at] ?? (outcomes.next().value as FileOutcome);
+    if ('large' in outcome) large.push({ file: outcome.large, offset: 0, size: outcome.large.size, at });
+    else results[at] = 'unsized' in outcome ? () => hashUnsized(job, path) : outcome;
+  }
+  for (const { ranges, run } of await job.share(large.sort((a, b) => b.size - a.size))) {
+    const running = run();
+    for (const [lane, { at, size }] of ranges.entries()) {
+      results[at] = quietly(
+        running.then((all) => {
+          const outcome = all[lane] as Digests | Failure;
+          return 'failure' in outcome ? outcome : { size, digests: outcome };
+        }),
+      );
+    }
+  }
+  return results;
+}
+
+function refusalOf(path: unknown): Failure | undefined {
+  try {
+    checkPath(path);
+    return undefined;
+  } catch (error) {
+    return toFailure(typeof path === 'string' ? path : '', error);
+  }
+}
+
+async function hashUnsized(job: HashJob, path: string): Promise<Settled> {
+  try {
+    return await hashStream(job, createReadStream(path, { highWaterMark: MIB }));
+  } catch (error) {
+    job.cancellation.throwIfCancelled();
+    return toFailure(path, error);
+  }
+}

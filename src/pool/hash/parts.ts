@@ -1,0 +1,56 @@
+import { loadDigester } from '../../../workers/digester.js';
+import { fromFailure } from '../../../workers/files.js';
+import { combineParts } from '../../hashing/combine-parts.js';
+import type { PartPlan } from '../../hashing/part-plan.js';
+import type { Digests, Part, PartsResult } from '../../hashing/types.js';
+import { inOrder, type Started, started } from '../flow/in-order.js';
+import type { Failure, FileVersion } from '../tasks.js';
+import type { HashJob } from './job.js';
+
+function unwrap(outcome: Digests | Failure): Digests {
+  if ('failure' in outcome) throw fromFailure(outcome);
+  return outcome;
+}
+
+/** Hashes the spans on all threads, and yields them in order. */
+export async function* streamParts(
+  job: HashJob,
+  source: FileVersion | Uint8Array,
+  spans: PartPlan['spans'],
+): AsyncGenerator<Part> {
+  job.progress.total ??= spans.reduce((sum, { size }) => sum + size, 0);
+  const ranges = spans.map(({ offset, size }) =>
+    source instanceof Uint8Array
+      ? { bytes: source.subarray(offset, offset + size), size }
+      : { file: source, offset, size },
+  );
+  async function* work(): AsyncGenerator<Started<(Digests | Failure)[]>> {
+    for (const task of await job.share(ranges)) yield started(task.run());
+  }
+  let index = 0;
+  for await (const outcomes of inOrder(work(), job.runtime.window)) {
+    for (const outcome of outcomes) yield { ...(spans[index++] as Part), digests: unwrap(outcome) };
+  }
+}
+
+export async function collectParts(
+  job: HashJob,
+  source: FileVersion | Uint8Array,
+  spans: PartPlan['spans'],
+): Promise<Part[]> {
+  const parts: Part[] = [];
+  for await (const part of streamParts(job, source, spans)) parts.push(part);
+  return parts;
+}
+
+export async function hashAllParts(
+  job: HashJob,
+  source: FileVersion | Uint8Array,
+  plan: PartPlan,
+): Promise<PartsResult> {
+  return combineParts(await collectParts(job, source, plan.spans), plan.partSize, async (algorithm, data) => {
+    const digester = (await loadDigester(await job.runtime.engines.forHashing([algorithm], 1, false)))(1);
+    digester.update([data]);
+    return digester.digests()[0]?.[algorithm] as string;
+  });
+}

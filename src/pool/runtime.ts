@@ -1,0 +1,109 @@
+import { channel } from 'node:diagnostics_channel';
+import { checkJobOptions, type JobOptions } from '../checks.js';
+import { SignpoolError } from '../errors.js';
+import { KeyCache } from '../signing/key-cache.js';
+import { type Engine, EngineChoice } from './engine-choice.js';
+import { Activity } from './flow/activity.js';
+import { aborted, Cancellation } from './flow/cancellation.js';
+import type { ResultOf, Task } from './tasks.js';
+import { runHere, Threads } from './threads.js';
+
+/** Published on the diagnostics channel `signpool:batch` as each batch ends. */
+export interface BatchTiming {
+  kind: 'sign' | 'hash';
+  /** Requests, or files and parts. */
+  items: number;
+  /** Written when signing, read when hashing. */
+  bytes: number;
+  /** From dispatch to result, queueing included. */
+  durationMs: number;
+}
+
+const batches = channel('signpool:batch');
+
+/** What a pool and all its buckets share. */
+export class Runtime {
+  readonly threads: Threads;
+  readonly engines: EngineChoice;
+  readonly keys = new KeyCache();
+  /** Result buffers to use again. Fresh ones would live long enough to need full garbage collections. */
+  readonly spares: ArrayBuffer[] = [];
+  readonly totals = { signed: 0, bytesHashed: 0, batches: 0 };
+  readonly #activity = new Activity();
+  readonly #warned = new Set<string>();
+  #closing?: Promise<void>;
+
+  constructor(threads: number, engine: Engine) {
+    this.engines = new EngineChoice(engine);
+    this.threads = new Threads(threads, () =>
+      this.warnOnce(
+        'WORKER_FILE_MISSING',
+        'The worker file of signpool is missing, so all work runs on the calling thread. Mark signpool as external in your bundler.',
+      ),
+    );
+  }
+
+  /** How many batches a job keeps under way. */
+  get window(): number {
+    return Math.max(1, 3 * this.threads.size);
+  }
+
+  readonly warnOnce = (code: string, message: string): void => {
+    if (this.#warned.has(code)) return;
+    this.#warned.add(code);
+    process.emitWarning(message, { type: 'SignpoolWarning', code });
+  };
+
+  assertOpen(): void {
+    if (this.#closing) throw new SignpoolError('POOL_CLOSED', 'The pool is closed.');
+  }
+
+  /** Accepts a call. `close` waits for it, and if it fails, the rest of its work is cancelled. */
+  async job<T>(options: JobOptions, work: (cancellation: Cancellation) => Promise<T>): Promise<T> {
+    this.assertOpen();
+    checkJobOptions(options);
+    const cancellation = new Cancellation(options.signal);
+    this.#activity.enter();
+    try {
+      cancellation.throwIfCancelled();
+      const result = await work(cancellation);
+      cancellation.throwIfCancelled();
+      return result;
+    } catch (error) {
+      cancellation.cancel(aborted());
+      throw error;
+    } finally {
+      cancellation.release();
+      this.#activity.leave();
+    }
+  }
+
+  run<T extends Task>(task: T, cancellation: Cancellation, isSmall: boolean): Promise<ResultOf<T>> {
+    return isSmall ? runHere(task, cancellation) : this.threads.run(task, cancellation);
+  }
+
+  recycle(lines: Uint8Array | string): void {
+    const isWanted = !this.#closing && this.spares.length <= this.window;
+    if (isWanted && typeof lines !== 'string') this.spares.push(lines.buffer as ArrayBuffer);
+  }
+
+  recordBatch(kind: BatchTiming['kind'], items: number, bytes: number, startedAt: number): void {
+    this.totals.batches++;
+    if (kind === 'sign') this.totals.signed += items;
+    else this.totals.bytesHashed += bytes;
+    if (batches.hasSubscribers) {
+      batches.publish({
+        kind,
+        items,
+        bytes,
+        durationMs: performance.now() - startedAt,
+      } satisfies BatchTiming);
+    }
+  }
+
+  close(): Promise<void> {
+    this.#closing ??= this.#activity.idle().then(() => this.threads.close());
+    this.spares.length = 0;
+    return this.#closing;
+  }
+}

@@ -1,0 +1,121 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { asBuffer } from '../../engines/buffers.js';
+import type { EngineName } from '../../engines/engine.js';
+import { type Facilities, Occasion } from '../../signing/occasion.js';
+import type { Plan } from '../../signing/request/options.js';
+import type { Site } from '../../signing/site.js';
+import { TemplateCache } from '../../signing/template-cache.js';
+import type { Cancellation } from '../flow/cancellation.js';
+import { slices } from '../flow/groups.js';
+import { inOrder, type Started, started } from '../flow/in-order.js';
+import type { Runtime } from '../runtime.js';
+import type { SignTask } from '../tasks.js';
+import type { CredentialSource } from './credential-source.js';
+import type { Lines } from './lines.js';
+import { BATCH_WEIGHT, type ItemReader, type Packed, pack } from './pack.js';
+
+export const BATCH_ITEMS = 4096;
+/** Below this a trip to a worker costs more than it saves. docs/performance.md has the measurement. */
+const BREAK_EVEN_ITEMS = 1024;
+
+export interface SigningJob<T> extends ItemReader<T> {
+  plan: Plan;
+  cancellation: Cancellation;
+}
+
+export interface SignedBatch<T> extends Pick<Packed<T>, 'items' | 'fields' | 'occasion'> {
+  lines: Lines;
+}
+
+type Groups<T> = Iterable<T[]> | AsyncIterable<T[]>;
+
+/** Turns a bucket's items into batches, and has them signed. */
+export class Signer {
+  readonly site: Site;
+  readonly #runtime: Runtime;
+  readonly #credentials: CredentialSource;
+  readonly #templates = new TemplateCache();
+  #facilities?: Facilities;
+
+  constructor(runtime: Runtime, site: Site, credentials: CredentialSource) {
+    this.#runtime = runtime;
+    this.site = site;
+    this.#credentials = credentials;
+  }
+
+  async occasion(plan: Plan, cancellation: Cancellation): Promise<Occasion> {
+    const { keys, engines, warnOnce } = this.#runtime;
+    this.#facilities ??= { keys, warnOnce, primitives: await engines.primitives() };
+    const credentials = this.#credentials.fresh() ?? (await this.#credentials.fetch(cancellation));
+    cancellation.throwIfCancelled();
+    return new Occasion(this.site, plan, this.#facilities, credentials);
+  }
+
+  /** Signs an array, and hands over its batches in order. */
+  async all<T>(
+    items: readonly T[],
+    job: SigningJob<T>,
+    take: (batch: SignedBatch<T>) => void,
+  ): Promise<void> {
+    if (items.length >= BREAK_EVEN_ITEMS) {
+      const fairShare = Math.ceil(items.length / Math.max(1, this.#runtime.threads.size));
+      const size = Math.min(Math.max(fairShare, BREAK_EVEN_ITEMS), BATCH_ITEMS);
+      for await (const batch of this.stream(slices(items, size), job)) take(batch);
+      return;
+    }
+    // The generators of `stream` would cost a lone URL as much as signing it.
+    for (const group = { items, offset: 0, next: 0 }; group.next < items.length; ) {
+      const packed = pack(group, job, await this.occasion(job.plan, job.cancellation), this.#templates);
+      if (packed.error) throw packed.error;
+      if (packed.items.length === 0) continue;
+      const signing = this.#sign(packed, job.cancellation);
+      const batch = signing instanceof Promise ? await signing : signing;
+      take(batch);
+      this.#runtime.recycle(batch.lines);
+    }
+  }
+
+  async *stream<T>(groups: Groups<T>, job: SigningJob<T>): AsyncGenerator<SignedBatch<T>> {
+    for await (const batch of inOrder(this.#dispatch(groups, job), this.#runtime.window)) {
+      yield batch;
+      this.#runtime.recycle(batch.lines);
+    }
+  }
+
+  async *#dispatch<T>(groups: Groups<T>, job: SigningJob<T>): AsyncGenerator<Started<SignedBatch<T>>> {
+    const { plan, cancellation } = job;
+    let offset = 0;
+    for await (const items of groups) {
+      for (const group = { items, offset, next: 0 }; group.next < items.length; ) {
+        const packed = pack(group, job, await this.occasion(plan, cancellation), this.#templates);
+        if (packed.items.length > 0) yield started(cancellation.race(this.#sign(packed, cancellation)));
+        if (packed.error) throw packed.error;
+        // Timers and I/O get a turn after each batch, even if no worker is ever waited for.
+        await nextTurn();
+      }
+      offset += items.length;
+    }
+  }
+
+  #sign<T>(packed: Packed<T>, cancellation: Cancellation): SignedBatch<T> | Promise<SignedBatch<T>> {
+    const { builder, items, fields, occasion } = packed;
+    const startedAt = performance.now();
+    const finish = (lines: Lines): SignedBatch<T> => {
+      this.#runtime.recordBatch('sign', items.length, lines.length, startedAt);
+      return { items, fields, occasion, lines };
+    };
+    const engine = this.#runtime.engines.forSigning(items.length);
+    if (items.length === 1 && engine !== 'simd') return finish(builder.signOnlyItem());
+    return this.#runTask(packed, engine, cancellation).then((lines) => finish(asBuffer(lines)));
+  }
+
+  #runTask<T>(
+    { builder, items }: Packed<T>,
+    engine: EngineName,
+    cancellation: Cancellation,
+  ): Promise<Uint8Array> {
+    const task: SignTask = { kind: 'sign', engine, batch: builder.pack(), spare: this.#runtime.spares.pop() };
+    const isSmall = items.length < BREAK_EVEN_ITEMS && builder.weight < BATCH_WEIGHT;
+    return this.#runtime.run(task, cancellation, isSmall);
+  }
+}

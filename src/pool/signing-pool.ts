@@ -1,0 +1,191 @@
+import { isIntegerIn, isRecord, type JobOptions } from '../checks.js';
+import type { SigningHash } from '../engines/engine.js';
+import { describe, SignpoolError } from '../errors.js';
+import { readAlgorithm, readAlgorithms } from '../hashing/algorithms.js';
+import { readData } from '../hashing/data.js';
+import { parseEtag } from '../hashing/etag.js';
+import { planParts, readPartNumber } from '../hashing/part-plan.js';
+import type { HashOptions, HashResult, Part, PartsResult } from '../hashing/types.js';
+import type { KeyCacheStats } from '../signing/key-cache.js';
+import { readTarget } from '../signing/site.js';
+import type { Target } from '../signing/types.js';
+import { type Bucket, createBucket } from './bucket.js';
+import { usableCpus } from './cpus.js';
+import type { Engine, EnginesUsed } from './engine-choice.js';
+import type { Source } from './flow/cursor.js';
+import { groups } from './flow/groups.js';
+import { jobStream } from './flow/job-stream.js';
+import { hashData, hashStream } from './hash/data.js';
+import { FILES_PER_TASK, type FileHash, hashManyFiles, hashOneFile } from './hash/files.js';
+import { HashJob } from './hash/job.js';
+import { type EtagMatch, findEtagMatch } from './hash/match-etag.js';
+import { collectParts, hashAllParts } from './hash/parts.js';
+import { sizedFile } from './hash/paths.js';
+import { Runtime } from './runtime.js';
+import { credentialSource, type Refreshers } from './sign/credential-source.js';
+import { Signer } from './sign/signer.js';
+
+export interface PoolOptions {
+  /** The CPUs that this process may use, by default. 0 stays on the calling thread. */
+  threads?: number;
+  engine?: Engine;
+}
+
+export interface PoolStats {
+  /** Worker threads now running. They start on first need. */
+  threads: number;
+  maxThreads: number;
+  /** Tasks on threads, and tasks waiting for one. */
+  running: number;
+  queued: number;
+  signed: number;
+  bytesHashed: number;
+  /** Batches finished, and how many of those on worker threads. */
+  batches: number;
+  batchesOnThreads: number;
+  keyCache: KeyCacheStats;
+  /** The engine last used for each kind of job. */
+  engines: EnginesUsed;
+}
+
+export interface PartRange {
+  size: number;
+  partSize: number;
+  parts: Part[];
+  /** Ranges fit together only if they have the same version. */
+  version: string;
+}
+
+type PartOptions = HashOptions & { partSize?: number };
+
+const MAX_THREADS = 1024;
+
+export class SigningPool {
+  readonly #runtime: Runtime;
+  readonly #refreshers: Refreshers = new WeakMap();
+
+  constructor(options: PoolOptions = {}) {
+    if (!isRecord(options as unknown)) {
+      throw new SignpoolError('INVALID_OPTION', `The options must be an object, not ${describe(options)}.`);
+    }
+    const { threads = usableCpus(), engine = 'auto' } = options;
+    if (!isIntegerIn(threads, 0, MAX_THREADS)) {
+      throw new SignpoolError(
+        'INVALID_OPTION',
+        `threads must be from 0 to ${MAX_THREADS}, not ${describe(threads)}.`,
+      );
+    }
+    this.#runtime = new Runtime(threads, engine);
+  }
+
+  bucket(target: Target): Bucket {
+    this.#runtime.assertOpen();
+    const signer = new Signer(this.#runtime, readTarget(target), credentialSource(target, this.#refreshers));
+    return createBucket(this.#runtime, signer);
+  }
+
+  hash(
+    data: string | Uint8Array | AsyncIterable<Uint8Array>,
+    options: HashOptions = {},
+  ): Promise<HashResult> {
+    const isWhole = typeof data === 'string' || data instanceof Uint8Array;
+    return this.#hashJob(options, (job) => (isWhole ? hashData(job, data) : hashStream(job, data)));
+  }
+
+  hashFile(path: string, options: HashOptions = {}): Promise<HashResult> {
+    return this.#hashJob(options, (job) => hashOneFile(job, path));
+  }
+
+  /** Yields results in the order of the paths. */
+  hashFiles(paths: Source<string>, options: HashOptions = {}): AsyncIterable<FileHash> {
+    return jobStream({
+      source: paths,
+      signal: options?.signal,
+      accept: () => {
+        this.#runtime.assertOpen();
+        readAlgorithms(options?.algorithms);
+        return (cursor, cancellation) => {
+          const job = new HashJob(this.#runtime, options, cancellation);
+          return hashManyFiles(job, groups(cursor, FILES_PER_TASK, cancellation), options.onError);
+        };
+      },
+    });
+  }
+
+  /** A string is the path of a file. */
+  hashParts(source: string | Uint8Array, options: PartOptions = {}): Promise<PartsResult> {
+    return this.#hashJob(options, async (job) => {
+      if (source instanceof Uint8Array)
+        return hashAllParts(job, source, planParts(source.length, options.partSize));
+      const file = await sizedFile(source);
+      return hashAllParts(job, file, planParts(file.size, options.partSize, source));
+    });
+  }
+
+  /** Hashes the parts from `fromPart` to `toPart`, both included, so that machines can share a file. */
+  hashPartRange(
+    path: string,
+    options: PartOptions & { fromPart: number; toPart: number },
+  ): Promise<PartRange> {
+    return this.#hashJob(options, async (job) => {
+      const file = await sizedFile(path);
+      const plan = planParts(file.size, options.partSize, path);
+      const first = readPartNumber('fromPart', options.fromPart, 1, plan);
+      const last = readPartNumber('toPart', options.toPart, first, plan);
+      const parts = await collectParts(job, file, plan.spans.slice(first - 1, last));
+      return {
+        size: file.size,
+        partSize: plan.partSize,
+        parts,
+        version: `${file.size}:${file.mtimeMs}:${file.ctimeMs}`,
+      };
+    });
+  }
+
+  /** Without `partSize`, tries the common part sizes that give the ETag's number of parts. */
+  matchEtag(
+    path: string,
+    etag: string,
+    options: Omit<JobOptions, 'onError'> & { partSize?: number } = {},
+  ): Promise<EtagMatch> {
+    return this.#hashJob({ ...options, algorithms: ['md5'] }, (job) =>
+      findEtagMatch(job, path, parseEtag(etag), options.partSize),
+    );
+  }
+
+  /** Returns lower-case hex. It runs on the calling thread, so that no worker holds the key. */
+  hmac(algorithm: SigningHash, key: string | Uint8Array, data: string | Uint8Array): Promise<string> {
+    return this.#runtime.job({}, async () => {
+      readAlgorithm(algorithm, ['sha256', 'sha1']);
+      const { hmac } = await this.#runtime.engines.primitives();
+      return hmac(algorithm, readData('The key', key), readData('The data', data)).toString('hex');
+    });
+  }
+
+  stats(): PoolStats {
+    const { threads, totals, keys, engines } = this.#runtime;
+    return {
+      ...threads.stats(),
+      maxThreads: threads.size,
+      ...totals,
+      batchesOnThreads: threads.completed,
+      keyCache: keys.stats(),
+      engines: { ...engines.used },
+    };
+  }
+
+  /** Finishes accepted calls, then ends the threads. A stream that is still open goes on without them. */
+  close(): Promise<void> {
+    return this.#runtime.close();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  #hashJob<T>(options: HashOptions, work: (job: HashJob) => Promise<T>): Promise<T> {
+    return this.#runtime.job(options, (cancellation) =>
+      work(new HashJob(this.#runtime, options, cancellation)),
+    );
+  }
+}

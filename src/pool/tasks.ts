@@ -1,0 +1,80 @@
+import type { Algorithm, EngineName, SigningBatch } from '../engines/engine.js';
+import type { ErrorCode } from '../errors.js';
+import type { Digests, HashResult } from '../hashing/types.js';
+
+// What the calling thread and the workers send each other. Every task is safe to run twice.
+
+export type EnginePlan = { algorithm: Algorithm; engine: EngineName }[];
+
+export interface FileVersion {
+  path: string;
+  size: number;
+  mtimeMs: number;
+  ctimeMs: number;
+}
+
+export interface FileRange {
+  file: FileVersion;
+  offset: number;
+  size: number;
+}
+
+export type Range = FileRange | { bytes: Uint8Array; size: number };
+
+export interface Failure {
+  failure: { code: ErrorCode; message: string; path: string };
+}
+
+/** `unsized` is a pipe, a device or the like, which has to be read to its end. */
+export type FileOutcome = HashResult | Failure | { large: FileVersion } | { unsized: true };
+
+export interface SignTask {
+  kind: 'sign';
+  engine: EngineName;
+  batch: SigningBatch;
+  /** Memory for the result, from an earlier one. */
+  spare?: ArrayBuffer;
+}
+
+interface HashTask {
+  plan: EnginePlan;
+  /** The memory of a TaskControl. */
+  control: SharedArrayBuffer;
+}
+
+export interface HashRangesTask extends HashTask {
+  kind: 'hashRanges';
+  ranges: Range[];
+}
+
+export interface HashSmallFilesTask extends HashTask {
+  kind: 'hashSmallFiles';
+  paths: string[];
+}
+
+export type Task = SignTask | HashRangesTask | HashSmallFilesTask;
+
+export type ResultOf<T extends Task> = {
+  sign: Uint8Array;
+  hashRanges: (Digests | Failure)[];
+  hashSmallFiles: FileOutcome[];
+}[T['kind']];
+
+/** Posting a view copies all the memory behind it, and transferring it would take that from the caller. */
+export function forPosting(task: Task): { task: Task; transferList: ArrayBuffer[] } {
+  const transferList: ArrayBuffer[] = [];
+  if (task.kind === 'hashSmallFiles') return { task, transferList };
+  if (task.kind === 'sign') {
+    // On a second attempt the spare has gone with the thread that died.
+    return task.spare?.byteLength
+      ? { task, transferList: [task.spare] }
+      : { task: { ...task, spare: undefined }, transferList };
+  }
+  const ranges = task.ranges.map((range) => {
+    if (!('bytes' in range) || range.bytes.buffer instanceof SharedArrayBuffer) return range;
+    const bytes = new Uint8Array(range.bytes);
+    transferList.push(bytes.buffer);
+    return { ...range, bytes };
+  });
+  return { task: { ...task, ranges }, transferList };
+}

@@ -1,0 +1,43 @@
+import type { Hashers } from '../src/engines/engine.js';
+import { loadEngine } from '../src/engines/load.js';
+import { LANES } from '../src/engines/simd/kernel.js';
+import type { Digests } from '../src/hashing/types.js';
+import type { EnginePlan } from '../src/pool/tasks.js';
+
+/** Runs every algorithm of a plan over the same streams, so that the data is read once. */
+export interface Digester extends Pick<Hashers, 'update'> {
+  digests(): Digests[];
+}
+
+/** How many streams to hash side by side. */
+export function widthOf(plan: EnginePlan): number {
+  return plan.some(({ engine }) => engine === 'simd') ? LANES : 1;
+}
+
+export async function loadDigester(plan: EnginePlan): Promise<(streams: number) => Digester> {
+  const loaded = await Promise.all(
+    plan.map(async ({ algorithm, engine }) => ({ algorithm, engine: await loadEngine(engine) })),
+  );
+  return (streams) => {
+    const running = loaded.map(({ algorithm, engine }) => ({
+      algorithm,
+      hashers: engine.createHashers(algorithm, streams),
+    }));
+    return {
+      update(chunks) {
+        for (const { hashers } of running) hashers.update(chunks);
+      },
+      digests() {
+        const all: Digests[] = [];
+        for (const { algorithm, hashers } of running) {
+          for (const [stream, hex] of hashers.digests().entries()) {
+            const digests = all[stream] ?? {};
+            digests[algorithm] = hex;
+            all[stream] = digests;
+          }
+        }
+        return all;
+      },
+    };
+  };
+}

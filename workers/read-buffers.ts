@@ -1,0 +1,13 @@
+export const READ_BUFFER_BYTES = 4 * 2 ** 20;
+
+const spares: Buffer[] = [];
+const MOST_SPARES = 2;
+
+/** Lends a buffer that the thread's tasks reuse. It still holds what the last one read. */
+export async function withReadBuffer<T>(use: (buffer: Buffer) => Promise<T>): Promise<T> {
+  const buffer = spares.pop() ?? Buffer.allocUnsafeSlow(READ_BUFFER_BYTES);
+  const result = await use(buffer);
+  // Not after a throw, when a read into it may still be under way.
+  if (spares.length < MOST_SPARES) spares.push(buffer);
+  return result;
+}

@@ -1,0 +1,11 @@
+import type { ResultOf, Task } from '../src/pool/tasks.js';
+import { hashRanges } from './hash-ranges.js';
+import { hashSmallFiles } from './hash-small-files.js';
+import { sign } from './sign.js';
+
+const HANDLERS = { sign, hashRanges, hashSmallFiles };
+
+/** The same on a worker and on the calling thread. */
+export function runTask<T extends Task>(task: T): Promise<ResultOf<T>> {
+  return (HANDLERS[task.kind] as (task: Task) => Promise<unknown>)(task) as Promise<ResultOf<T>>;
+}

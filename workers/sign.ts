@@ -1,0 +1,12 @@
+import { loadEngine } from '../src/engines/load.js';
+import type { SignTask } from '../src/pool/tasks.js';
+
+export async function sign({ engine, batch, spare }: SignTask): Promise<Uint8Array> {
+  const lines = (await loadEngine(engine)).signBatch(batch);
+  // New memory gets a quarter extra, so that it also fits the batches that follow.
+  const memory =
+    spare && spare.byteLength >= lines.length ? spare : new ArrayBuffer(Math.ceil(lines.length * 1.25));
+  const output = Buffer.from(memory, 0, lines.length);
+  output.set(lines);
+  return output;
+}
