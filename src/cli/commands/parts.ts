@@ -1,0 +1,44 @@
+import type { Command } from 'commander';
+import type { UploadOptions } from '../../pool/sign/upload-parts.js';
+import { resolveBucketTarget } from '../environment.js';
+import { addRequestFlags, type SigningFlags, signOptionsOf, withExamples, withPool } from '../flags.js';
+import { formatBytes, progressLine } from '../terminal.js';
+import { parseCount, parseSize } from '../values.js';
+import { print } from '../writers/destination.js';
+
+export function defineParts(program: Command): void {
+  const command = program
+    .command('parts')
+    .description("print each part's presigned PUT and checksum, as JSON Lines")
+    .argument('<file>', 'the file to upload')
+    .requiredOption('--key <key>', "the object's key")
+    .requiredOption('--upload-id <id>', 'the ID of the started upload')
+    .option(
+      '--part-size <size>',
+      'the size of a part (default: 8MiB, or more to stay within 10,000 parts)',
+      parseSize,
+    )
+    .option('--checksum <algorithm>', 'the checksum that binds each part (default: md5)')
+    .option('--from-part <number>', 'resume at this part', parseCount);
+  withExamples(addRequestFlags(command), [
+    'signpool parts video.mov --bucket videos --key video.mov --upload-id "$ID" --part-size 16MiB',
+  ]).action(parts);
+}
+
+async function parts(file: string, flags: SigningFlags & UploadOptions): Promise<void> {
+  const { key, uploadId, partSize, checksum, fromPart } = flags;
+  const options = {
+    ...signOptionsOf(flags),
+    key,
+    uploadId,
+    partSize,
+    checksum,
+    fromPart,
+    onProgress: progressLine(formatBytes),
+  };
+  const target = await resolveBucketTarget(flags);
+  await withPool(flags, async (pool) => {
+    for await (const part of pool.bucket(target).presignParts(file, options))
+      await print(`${JSON.stringify(part)}\n`);
+  });
+}

@@ -1,0 +1,50 @@
+import { readFile } from 'node:fs/promises';
+import type { Command } from 'commander';
+import { fileError } from '../../../workers/files.js';
+import { verify } from '../../signing/verify/index.js';
+import { allCredentials, missingCredentials } from '../environment.js';
+import { parseHeaders, withExamples } from '../flags.js';
+import { EXIT } from '../problems.js';
+import { collect, parseDate } from '../values.js';
+import { printJson } from '../writers/destination.js';
+
+interface Flags {
+  method: string;
+  header?: string[];
+  file?: string;
+  date?: Date;
+  profile?: string;
+}
+
+export function defineVerify(program: Command): void {
+  const command = program
+    .command('verify')
+    .description('check a signed request as a server would, and print the verdict')
+    .argument('<url>', 'the URL, in quotes')
+    .option('--method <name>', 'the HTTP method', 'GET')
+    .option('--header <name:value>', 'a header of the request; repeatable', collect)
+    .option('--file <path>', 'the body of the request')
+    .option('--date <iso>', 'the time to check at (default: now)', parseDate)
+    .option('--profile <name>', 'take the secret from an AWS profile');
+  withExamples(command, [
+    'signpool verify "$URL"',
+    'signpool verify "$URL" --method PUT --header content-type:image/png',
+  ]).action(check);
+}
+
+async function check(url: string, { method, header = [], file, date, profile }: Flags): Promise<void> {
+  const known = await allCredentials(profile);
+  if (known.length === 0) throw missingCredentials();
+  const body =
+    file === undefined
+      ? undefined
+      : await readFile(file).catch((error: unknown) => Promise.reject(fileError(file, error)));
+  const secretFor = (id: string): string | undefined =>
+    known.find(({ accessKeyId }) => accessKeyId === id)?.secretAccessKey;
+  const verdict = await verify(
+    { method, url, headers: parseHeaders(header), body },
+    { secretFor, now: date },
+  );
+  if (!verdict.ok) process.exitCode = EXIT.failed;
+  await printJson(verdict);
+}

@@ -1,0 +1,67 @@
+import { createReadStream } from 'node:fs';
+import { fileError } from '../../../workers/files.js';
+import type { Algorithm } from '../../engines/engine.js';
+import type { SignpoolError } from '../../errors.js';
+import type { HashResult } from '../../hashing/types.js';
+import type { SigningPool } from '../../pool/signing-pool.js';
+import { displayName, openStdin } from '../readers/bytes.js';
+import { encodeLosslessly } from '../readers/raw-names.js';
+import { formatBytes, progressLine } from '../terminal.js';
+import { statOrNothing } from './walk.js';
+
+/** One bar for many calls. Each call reports to a callback of its own, from `next`. */
+export class OverallProgress {
+  readonly #draw = progressLine(formatBytes);
+  readonly #total?: number;
+  #done = 0;
+
+  constructor(paths: string[]) {
+    if (this.#draw && !paths.includes('-'))
+      this.#total = paths.reduce((sum, path) => sum + (statOrNothing(path)?.size ?? 0), 0);
+  }
+
+  next(): ((done: number) => void) | undefined {
+    const before = this.#done;
+    if (!this.#draw) return undefined;
+    return (done) => {
+      this.#done = before + done;
+      this.#draw?.(this.#done, this.#total);
+    };
+  }
+}
+
+/** The library takes neither `-` nor a name that is not UTF-8, so those are streamed to it. */
+function needsStream(path: string): boolean {
+  return path === '-' || !path.isWellFormed();
+}
+
+/** Yields a result or an error for each path, in order. */
+export async function* hashPaths(
+  pool: SigningPool,
+  paths: string[],
+  algorithms: Algorithm[],
+  progress: OverallProgress,
+): AsyncGenerator<HashResult | SignpoolError> {
+  for (let start = 0; start < paths.length; ) {
+    const path = paths[start] as string;
+    const options = { algorithms, onProgress: progress.next() };
+    let end = start + 1;
+    if (needsStream(path)) {
+      const hashing = async (): Promise<HashResult> =>
+        pool.hash(path === '-' ? openStdin() : createReadStream(encodeLosslessly(path)), options);
+      yield await hashing().catch((error: unknown) => fileError(displayName(path), error));
+    } else {
+      while (end < paths.length && !needsStream(paths[end] as string)) end++;
+      const errors: SignpoolError[] = [];
+      for await (const result of pool.hashFiles(paths.slice(start, end), {
+        ...options,
+        onError: (error) => errors.push(error),
+      })) {
+        if (errors.length > 0) yield* errors.splice(0);
+        yield result;
+      }
+      yield* errors;
+    }
+    start = end;
+  }
+}

@@ -1,0 +1,53 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import manifest from '../../package.json' with { type: 'json' };
+import { defineHash } from './commands/hash.js';
+import { defineParts } from './commands/parts.js';
+import { definePost } from './commands/post.js';
+import { definePresign } from './commands/presign.js';
+import { defineSign } from './commands/sign.js';
+import { defineVerify } from './commands/verify.js';
+import { withExamples } from './flags.js';
+import { ClosedPipe, EXIT, exitCodeFor } from './problems.js';
+import { clearProgress, report, warn } from './terminal.js';
+
+const program = new Command('signpool')
+  .description(
+    'Signs S3, COS, KS3 and WOS requests in bulk, and hashes large uploads.\n\n' +
+      'Credentials come from SIGNPOOL_ACCESS_KEY_ID, SIGNPOOL_SECRET_ACCESS_KEY and SIGNPOOL_SESSION_TOKEN, ' +
+      "or else from the vendor's usual variables. Exit 0 is success, 1 a failed item or check, 2 a wrong call.",
+  )
+  .version(manifest.version)
+  .configureOutput({
+    // A mistyped --secret=... must not be echoed.
+    outputError: (text, write) =>
+      write(text.replace(/^error:/, 'signpool:').replace(/(unknown option '[^=]*)=.*'/s, "$1'")),
+  })
+  .exitOverride();
+
+for (const define of [definePresign, defineHash, defineSign, definePost, defineParts, defineVerify])
+  define(program);
+withExamples(program, [
+  'signpool presign keys.txt --region eu-west-1 --bucket photos --expires 7d',
+  'signpool hash video.mov --part-size 8MiB',
+  'signpool presign --help',
+]);
+
+process.removeAllListeners('warning').on('warning', ({ name, message }) => {
+  if (name === 'SignpoolWarning') warn(message);
+});
+// A failed write reaches its callback too, and is dealt with there.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+
+try {
+  await program.parseAsync();
+  clearProgress();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.ok : EXIT.usage;
+  else {
+    clearProgress();
+    if (!(error instanceof ClosedPipe)) report(error);
+    // An open stdin, or a hash still under way, would keep the process alive.
+    process.stderr.write('', () => process.exit(exitCodeFor(error) || process.exitCode));
+  }
+}

@@ -1,0 +1,63 @@
+import { MAX_ROW_CHARACTERS, NOT_DECODED, type Row, TOO_LONG } from './row.js';
+
+export const LINE_END = /\r\n?|\n/;
+export const OVERLONG_LINE: unique symbol = Symbol('overlong line');
+
+/** Cuts text into pieces that end where a line does. A line past the limit is reported at once, and not kept. */
+export async function* wholeLines(
+  chunks: AsyncIterable<string>,
+): AsyncGenerator<string | typeof OVERLONG_LINE> {
+  let partial = '';
+  let isSkipping = false;
+  let heldReturn = '';
+  for await (const chunk of chunks) {
+    let text = heldReturn + chunk;
+    // The next chunk may begin with the rest of a CRLF.
+    heldReturn = text.endsWith('\r') ? '\r' : '';
+    if (heldReturn) text = text.slice(0, -1);
+
+    const firstEnd = LINE_END.exec(text);
+    if (!isSkipping && partial.length + (firstEnd?.index ?? text.length) > MAX_ROW_CHARACTERS) {
+      yield OVERLONG_LINE;
+      partial = '';
+      isSkipping = true;
+    }
+    if (!firstEnd) {
+      if (!isSkipping) partial += text;
+      continue;
+    }
+    if (isSkipping) text = text.slice(firstEnd.index + firstEnd[0].length);
+    isSkipping = false;
+    let cut = text.length;
+    while (cut > 0 && text[cut - 1] !== '\n' && text[cut - 1] !== '\r') cut--;
+    if (cut > 0) yield partial + text.slice(0, cut);
+    partial = text.slice(cut);
+  }
+  if (partial !== '' || (heldReturn && !isSkipping)) yield partial + (heldReturn || '\n');
+}
+
+/** For formats with a row a line. Empty lines are passed over, and so is one that `parse` returns nothing for. */
+export async function* readLines<T>(
+  chunks: AsyncIterable<string>,
+  parse: (line: number, text: string) => T | undefined,
+  keepsRawBytes = false,
+): AsyncGenerator<(T | Row)[]> {
+  let line = 0;
+  for await (const piece of wholeLines(chunks)) {
+    if (piece === OVERLONG_LINE) {
+      yield [{ line: ++line, problem: TOO_LONG }];
+      continue;
+    }
+    const lines = piece.includes('\r') ? piece.split(LINE_END) : piece.split('\n');
+    lines.pop();
+    const isClean = keepsRawBytes || piece.isWellFormed();
+    const rows: (T | Row)[] = [];
+    for (const text of lines) {
+      line++;
+      if (text === '') continue;
+      const row = isClean || text.isWellFormed() ? parse(line, text) : { line, problem: NOT_DECODED };
+      if (row) rows.push(row);
+    }
+    yield rows;
+  }
+}

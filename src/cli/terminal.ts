@@ -1,0 +1,71 @@
+import { messageOf, SignpoolError } from '../errors.js';
+import { InputError, UsageError } from './problems.js';
+
+// Everything that goes to stderr.
+
+const CLEAR_LINE = '\r\x1b[K';
+const REDRAW_MS = 100;
+const BAR_WIDTH = 24;
+
+const warned = new Set<string>();
+let hasProgressLine = false;
+
+export function clearProgress(): void {
+  if (hasProgressLine) process.stderr.write(CLEAR_LINE);
+  hasProgressLine = false;
+}
+
+function say(message: string): void {
+  clearProgress();
+  // A key or a file name could hold a terminal's escape codes.
+  const printable = message
+    .toWellFormed()
+    .replace(/\p{Cc}/gu, (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, '0')}`);
+  process.stderr.write(`signpool: ${printable}\n`);
+}
+
+export function warn(message: string): void {
+  say(`warning: ${message}`);
+}
+
+export function warnOnce(topic: string, message: string): void {
+  if (!warned.has(topic)) warn(message);
+  warned.add(topic);
+}
+
+/** Only a fault of our own gets a stack trace. */
+export function report(error: unknown): void {
+  if (error instanceof UsageError) say(error.message);
+  else if (error instanceof InputError || error instanceof SignpoolError) {
+    say(`${error.message}${error.cause === undefined ? '' : ` ${messageOf(error.cause)}`} [${error.code}]`);
+  } else console.error(error);
+}
+
+export function formatBytes(bytes: number): string {
+  const power = Math.min(4, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
+  return `${(bytes / 1024 ** power).toFixed(power === 0 ? 0 : 1)} ${['B', 'KiB', 'MiB', 'GiB', 'TiB'][power]}`;
+}
+
+/** Returns a function that draws a progress line, or undefined where there is no terminal to draw on. */
+export function progressLine(
+  format: (amount: number) => string,
+): ((done: number, total?: number) => void) | undefined {
+  if (!process.stderr.isTTY) return undefined;
+  const startedAt = performance.now();
+  let drawnAt = startedAt;
+  return (done, total) => {
+    const now = performance.now();
+    if (now - drawnAt < REDRAW_MS || done === 0) return;
+    drawnAt = now;
+    const rate = (done / (now - startedAt)) * 1000;
+    let line = `${format(done)}  ${format(rate)}/s`;
+    if (total !== undefined && total >= done) {
+      const bar = '#'.repeat(Math.round((BAR_WIDTH * done) / total)).padEnd(BAR_WIDTH, '-');
+      const seconds = Math.ceil((total - done) / rate);
+      const left = `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, '0')}`;
+      line = `[${bar}] ${Math.floor((100 * done) / total)}%  ${line}  ${left} left`;
+    }
+    process.stderr.write(CLEAR_LINE + line.slice(0, (process.stderr.columns || 80) - 1));
+    hasProgressLine = true;
+  };
+}

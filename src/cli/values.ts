@@ -1,0 +1,49 @@
+import { InvalidArgumentError } from 'commander';
+
+// Parsers for the values of flags.
+
+const SECONDS: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
+const ISO_DATE = /^(\d{4})-?(\d\d)-?(\d\d)(?:[T ](\d\d):?(\d\d)(?::?(\d\d)(\.\d+)?)?(Z|[+-]\d\d:?\d\d))?$/i;
+
+export function parseDuration(text: string): number {
+  if (/^\d+$/.test(text)) return Number(text);
+  if (!/^(?:\d+(?:\.\d+)?[smhdw])+$/.test(text))
+    throw new InvalidArgumentError('Give a duration, like 90, 15m, 1h30m or 7d.');
+  const terms = [...text.matchAll(/([\d.]+)(\w)/g)];
+  return Math.round(
+    terms.reduce((sum, [, count, unit = '']) => sum + Number(count) * (SECONDS[unit] ?? 0), 0),
+  );
+}
+
+/** As in GNU tools, M and MiB are powers of 1024, and MB is a power of 1000. */
+export function parseSize(text: string): number {
+  const [, count, prefix = '', suffix = ''] =
+    /^(\d+(?:\.\d+)?) ?(?:([kmgt])(ib|b)?|b)?$/.exec(text.toLowerCase()) ?? [];
+  const power = prefix === '' ? 0 : 'kmgt'.indexOf(prefix) + 1;
+  const bytes = Number(count) * (suffix === 'b' ? 1000 : 1024) ** power;
+  if (!Number.isSafeInteger(bytes))
+    throw new InvalidArgumentError('Give a size in whole bytes, like 4096, 8MiB or 1GB.');
+  return bytes;
+}
+
+export function parseCount(text: string): number {
+  if (!/^\d+$/.test(text)) throw new InvalidArgumentError('Give a whole number.');
+  return Number(text);
+}
+
+/** A time needs its zone, or the same call would sign differently from one machine to the next. */
+export function parseDate(text: string): Date {
+  const [, year, month, day, hour = '00', minute = '00', second = '00', fraction = '', zone = 'Z'] =
+    ISO_DATE.exec(text) ?? [];
+  const calendarDay = `${year}-${month}-${day}`;
+  const date = new Date(`${calendarDay}T${hour}:${minute}:${second}${fraction}${zone.toUpperCase()}`);
+  // Date would roll 30 February over into March.
+  if (Number.isNaN(date.getTime()) || !new Date(calendarDay).toISOString().startsWith(calendarDay)) {
+    throw new InvalidArgumentError('Give an ISO time with its zone, like 2026-03-04T05:06:07Z.');
+  }
+  return date;
+}
+
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}

@@ -1,0 +1,65 @@
+import { describe } from '../../errors.js';
+import { badInput } from '../problems.js';
+import type { Cell, OutputRecord } from './records.js';
+
+const NEEDS_CARE = /^[=+\-@\t\r ]|[",\r\n]/;
+const FORMULA = /^(?:[\t\r]|\s*[=+\-@])/;
+const NUMBER = /^-\d+(?:\.\d+)?$/;
+
+/** The first records fix the columns, because the header has to go out before the rest are read. */
+export class CsvWriter {
+  readonly #rawCells: boolean;
+  #columns: readonly string[] = [];
+  /** The last `names` array that was found to equal the columns. */
+  #sameAsColumns?: readonly string[];
+
+  constructor(rawCells: boolean) {
+    this.#rawCells = rawCells;
+  }
+
+  header(records: OutputRecord[]): string {
+    const [first] = records;
+    if (this.#columns.length > 0 || !first) return '';
+    const others = new Set(records.flatMap(({ names }) => (names === first.names ? [] : names)));
+    this.#columns = [...first.names, ...[...others].filter((name) => !first.names.includes(name))];
+    return this.#join(this.#columns);
+  }
+
+  line({ names, cells }: OutputRecord): string {
+    const columns = this.#columns;
+    if (
+      names === this.#sameAsColumns ||
+      (names.length === columns.length && names.every((name, at) => name === columns[at]))
+    ) {
+      this.#sameAsColumns = names;
+      return this.#join(cells);
+    }
+    const stray = names.find((name) => !columns.includes(name));
+    if (stray !== undefined) {
+      throw badInput(
+        `The first rows had no ${describe(stray)} column, so the CSV header lacks it. Use --to jsonl.`,
+      );
+    }
+    return this.#join(columns.map((name) => cells[names.indexOf(name)] ?? ''));
+  }
+
+  #join(cells: readonly Cell[]): string {
+    let line = '';
+    for (let at = 0; at < cells.length; at++) {
+      const cell = cells[at] as Cell;
+      const text = typeof cell === 'string' ? cell : textOf(cell.json);
+      line += (at === 0 ? '' : ',') + (NEEDS_CARE.test(text) ? this.#escape(text) : text);
+    }
+    return `${line}\n`;
+  }
+
+  #escape(text: string): string {
+    const inert = !this.#rawCells && FORMULA.test(text) && !NUMBER.test(text) ? `'${text}` : text;
+    return /[",\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+  }
+}
+
+function textOf(json: string): string {
+  if (json === 'null') return '';
+  return json.startsWith('"') ? JSON.parse(json) : json;
+}

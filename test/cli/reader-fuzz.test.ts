@@ -1,0 +1,96 @@
+import fc from 'fast-check';
+import { expect, it, vi } from 'vitest';
+import { InputError, UsageError } from '../../src/cli/problems.js';
+import { readCsv } from '../../src/cli/readers/csv-records.js';
+import { readBlocks } from '../../src/cli/readers/index.js';
+import { jsonItemParser, readJsonArray } from '../../src/cli/readers/json.js';
+import { readLines } from '../../src/cli/readers/lines.js';
+import { rowFor } from '../../src/cli/readers/row.js';
+import * as any from '../support/arbitraries.js';
+import { collect, scratchFolder } from '../support/fixtures.js';
+
+vi.mock('../../src/cli/terminal.js');
+
+const { write } = scratchFolder();
+const lineEnd = fc.constantFrom('\n', '\r\n', '\r');
+const key = fc
+  .tuple(any.text, fc.constantFrom('', '\r', '\r\n', '"'), any.text)
+  .map((parts) => `k${parts.join('')}`);
+const keysAndEnds = fc.array(fc.tuple(key, lineEnd), { maxLength: 12 });
+
+async function* inChunks(text, size) {
+  const chars = [...text];
+  for (let at = 0; at < chars.length; at += size) yield chars.slice(at, at + size).join('');
+}
+
+const keysOf = async (blocks) => (await collect(blocks)).flat().map((row) => row.key ?? row.problem);
+
+it('reads back what was written, wherever the chunks end', async () => {
+  const property = fc.asyncProperty(keysAndEnds, fc.integer({ min: 1, max: 40 }), async (pairs, size) => {
+    const keys = pairs.map(([text]) => text);
+    const csv = pairs.map(([text, end]) => `1,"${text.replaceAll('"', '""')}"${end}`).join('');
+    expect(
+      await keysOf(readCsv('f', inChunks(csv, size), ',', (line, cells) => rowFor(line, cells[1]))),
+    ).toEqual(keys);
+    expect(
+      await keysOf(
+        readJsonArray('f', inChunks(JSON.stringify(keys, undefined, 1), size), jsonItemParser('f')),
+      ),
+    ).toEqual(keys);
+
+    const oneLine = (text) => text.replace(/[\r\n]/g, '');
+    const rows = await collect(
+      readLines(inChunks(pairs.map(([text, end]) => oneLine(text) + end).join(''), size), rowFor),
+    );
+    expect(rows.flat()).toEqual(keys.map((text, at) => ({ line: at + 1, key: oneLine(text) })));
+  });
+  await fc.assert(property, any.seeded(500));
+});
+
+it('decodes characters that straddle the reads of a file', async () => {
+  const keys = Array.from({ length: 40_000 }, (_, index) => `😀腾é${index}`);
+  for (const bytes of [
+    Buffer.from(keys.join('\r\n')),
+    Buffer.from(`\ufeff${keys.join('\r\n')}`, 'utf16le').swap16(),
+  ]) {
+    const blocks = await collect(readBlocks(write('wide.txt', bytes), {}));
+    expect(blocks.flatMap(({ rows }) => rows.map((row) => row.key))).toEqual(keys);
+  }
+});
+
+it('gives rows or a clear error for any damage, and never a key that the file does not hold', async () => {
+  const samples = [
+    ['f.csv', 'title\nid,key\n1,"a/b"\n2,c.d\n'],
+    ['f', 'photos,a/b,v\nphotos,c.d,v\n'],
+    ['f.json', '[{"key":"a/b","query":{"a":"b"}},"c.d"]'],
+    ['f.jsonl', '{"key":"a/b"}\n"c.d"\n'],
+    ['f', '2026-01-02 03:04:05          1 a/b\n'],
+    ['manifest.json', '{"fileFormat":"CSV","fileSchema":"Bucket, Key","files":[]}'],
+  ];
+  const noise = fc.oneof(
+    fc.uint8Array({ maxLength: 3 }),
+    fc.constantFrom(...'",;[]{}\r\n\0', '\x1f\x8b', '\xff\xfe').map((text) => Buffer.from(text, 'latin1')),
+  );
+  const property = fc.asyncProperty(
+    fc.constantFrom(...samples),
+    fc.array(fc.tuple(fc.nat(), fc.nat(3), noise), { maxLength: 3 }),
+    async ([name, text], edits) => {
+      let bytes = Buffer.from(text);
+      for (const [seed, cut, inserted] of edits) {
+        const at = seed % (bytes.length + 1);
+        bytes = Buffer.concat([bytes.subarray(0, at), inserted, bytes.subarray(at + cut)]);
+      }
+      const outcome = await collect(readBlocks(write(name, bytes), {})).catch((error) => error);
+      if (!Array.isArray(outcome))
+        return void expect(
+          outcome instanceof InputError || outcome instanceof UsageError,
+          String(outcome),
+        ).toBe(true);
+      // Escapes and UTF-16 rightly give keys that are not spelled out in the bytes.
+      if (/[%+\\]|""|^\xff\xfe|^\xfe\xff/.test(bytes.toString('latin1'))) return;
+      for (const row of outcome.flatMap(({ rows }) => rows))
+        expect(row.problem ?? bytes.includes(row.key)).toBeTruthy();
+    },
+  );
+  await fc.assert(property, any.seeded(3000));
+});
