@@ -1,0 +1,44 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { availableParallelism, cpus } from 'node:os';
+import { Command, Option } from 'commander';
+import { drawChart } from './chart.js';
+import { type Ratio, Results } from './results.js';
+import { batches } from './suites/batches.js';
+import { command } from './suites/command.js';
+import { engines } from './suites/engines.js';
+import { hashing } from './suites/hashing.js';
+import { load } from './suites/load.js';
+import { signing } from './suites/signing.js';
+import { start } from './suites/start.js';
+import { figureTables, ratioTable } from './tables.js';
+
+// `start` is first because a small process forks faster.
+const SUITES = { start, signing, engines, batches, hashing, command, load };
+
+const flags = new Command('npm run bench --')
+  .addOption(new Option('--only <suites...>', 'run some suites').choices(Object.keys(SUITES)))
+  .option('--json', 'print JSON, to save with npm run --silent')
+  .option('--compare <file>', 'set the ratios against a saved run')
+  .option('--chart <file>', "draw the signing suite's chart as SVG")
+  .parse()
+  .opts<{ only?: string[]; json?: boolean; compare?: string; chart?: string }>();
+
+function readSaved(path: string): Ratio[] {
+  const text = readFileSync(path, 'utf8');
+  // Without --silent, npm puts its own lines first.
+  return JSON.parse(text.slice(text.indexOf('{'))).ratios;
+}
+
+const saved = flags.compare === undefined ? undefined : readSaved(flags.compare);
+const machine = `${cpus()[0]?.model.trim()}, ${availableParallelism()} cores, Node ${process.versions.node}`;
+const results = new Results();
+for (const [name, run] of Object.entries(SUITES)) {
+  if (flags.only && !flags.only.includes(name)) continue;
+  console.error(`Running ${name}…`);
+  await run(results);
+}
+
+if (flags.chart) writeFileSync(flags.chart, drawChart(results.figures, machine));
+const tables = `\n${machine}\n\n${figureTables(results.figures)}\n${ratioTable(results.ratios, saved)}`;
+if (flags.json) console.log(JSON.stringify({ machine, ...results }, undefined, 2));
+(flags.json ? console.error : console.log)(tables);

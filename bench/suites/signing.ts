@@ -1,0 +1,102 @@
+import assert from 'node:assert/strict';
+import { SigningPool } from 'signpool';
+import { kernelLimit } from '../limit.js';
+import { compiled } from '../processes.js';
+import { race } from '../race.js';
+import type { Results } from '../results.js';
+import * as rivals from '../rivals.js';
+import { credentials, drain, makeKeys, TARGETS } from '../workload.js';
+
+const { checkedRival } = rivals;
+
+export async function signing(results: Results): Promise<void> {
+  const pool = new SigningPool();
+  const keys = makeKeys(1_000_000);
+  for (const part of [presigning, itemsWithMore, cosAndHeaders]) await part(results, pool, keys);
+  await pool.close();
+}
+
+async function presigning(results: Results, pool: SigningPool, keys: string[]): Promise<void> {
+  const s3 = pool.bucket(TARGETS.s3);
+  const few = keys.filter((_, index) => index % 20 === 0);
+  const rates = await race(
+    {
+      presignStream: () => drain(s3, keys),
+      'lean-s3': await checkedRival(rivals.leanS3(), s3, few),
+      'node:crypto loop': await checkedRival(rivals.bareNodeCrypto(), s3, few),
+      'kernel limit': kernelLimit(compiled('limit'), pool.stats().maxThreads),
+      presignMany: async () => (await s3.presignMany(keys)).length,
+      async 'presign, one at a time'() {
+        for (const key of few) await s3.presign(key);
+        return few.length;
+      },
+      'presign, all at once': async () => (await Promise.all(few.map((key) => s3.presign(key)))).length,
+      "presignStream with lean-s3's extra parameter": () =>
+        drain(s3, keys, { query: { 'X-Amz-Content-Sha256': 'UNSIGNED-PAYLOAD' } }),
+      'pure JS loop': await checkedRival(rivals.pureJs(), s3, few.slice(-20_000)),
+      aws4: await checkedRival(rivals.aws4Url, s3, few.slice(-10_000)),
+      'AWS SDK': await checkedRival(rivals.awsSdk(), s3, few.slice(-500)),
+    },
+    11,
+  );
+  results.add('S3 URLs', 'URLs/s', rates);
+  const { presignStream: stream, 'lean-s3': lean } = rates;
+  results.ratio('presignStream / lean-s3', stream / lean, { atLeast: 20 });
+  results.ratio('presignStream / pure JS loop', stream / rates['pure JS loop'], { atLeast: 25 });
+  results.ratio('presignStream / node:crypto loop', stream / rates['node:crypto loop'], { atLeast: 8 });
+  results.ratio('presignStream / kernel limit', stream / rates['kernel limit'], { atLeast: 0.6 });
+  results.ratio('presignMany / lean-s3', rates.presignMany / lean, { atLeast: 10 });
+  results.ratio('presign, one at a time / lean-s3', rates['presign, one at a time'] / lean, { atLeast: 1 });
+  results.ratio(
+    'presign, one at a time / node:crypto loop',
+    rates['presign, one at a time'] / rates['node:crypto loop'],
+  );
+}
+
+async function itemsWithMore(results: Results, pool: SigningPool, keys: string[]): Promise<void> {
+  const sessionToken = 'IQoJb3JpZ2luX2VjEJr//////////wEaCXVzLWVhc3QtMSJH+E'.repeat(20);
+  const s3 = pool.bucket(TARGETS.s3);
+  const temporary = pool.bucket({ ...TARGETS.s3, credentials: { ...credentials, sessionToken } });
+  const some = keys.slice(-300_000);
+  const named = some.map((key, index) => ({ key, downloadAs: `Holiday photo ${index}.jpg` }));
+  const rates = await race({
+    'downloadAs on every item': () => drain(s3, named),
+    // lean-s3 0.6 cannot name a download, so it gets the easier job.
+    'lean-s3, with no name': await checkedRival(rivals.leanS3(), s3, some.slice(-30_000)),
+    '1,000-byte token': () => drain(temporary, some),
+    'lean-s3, with that token': await checkedRival(
+      rivals.leanS3(sessionToken),
+      temporary,
+      some.slice(-15_000),
+    ),
+  });
+  results.add('Longer S3 URLs', 'URLs/s', rates);
+  results.ratio('downloadAs / lean-s3', rates['downloadAs on every item'] / rates['lean-s3, with no name'], {
+    atLeast: 4,
+  });
+  results.ratio('session token / lean-s3', rates['1,000-byte token'] / rates['lean-s3, with that token'], {
+    atLeast: 10,
+  });
+}
+
+async function cosAndHeaders(results: Results, pool: SigningPool, keys: string[]): Promise<void> {
+  const [s3, cos] = [pool.bucket(TARGETS.s3), pool.bucket(TARGETS.cos)];
+  const requests = keys.slice(-200_000).map((key) => ({ key }));
+  const few = keys.slice(-10_000);
+  const theirs = rivals.aws4Headers('a/key');
+  const [ours] = await s3.signMany([{ key: 'a/key' }, { key: 'b' }], {
+    date: rivals.parseTimestamp(theirs['X-Amz-Date']),
+  });
+  assert.equal(ours?.headers.authorization, theirs.Authorization);
+  const rates = await race({
+    'COS presignStream': () => drain(cos, keys),
+    'COS SDK': await checkedRival(rivals.cosSdk(), cos, few),
+    'S3 signMany': async () => (await s3.signMany(requests)).length,
+    'aws4 headers': () => few.map(rivals.aws4Headers).length,
+  });
+  results.add('COS URLs and S3 headers', 'signatures/s', rates);
+  results.ratio('COS presignStream / COS SDK', rates['COS presignStream'] / rates['COS SDK'], {
+    atLeast: 50,
+  });
+  results.ratio('signMany / aws4', rates['S3 signMany'] / rates['aws4 headers'], { atLeast: 10 });
+}
