@@ -1,10 +1,22 @@
+import { paceCollector } from './garbage.js';
+
 /** Text that ends in a line break. A Buffer is borrowed, and valid until the next batch is asked for. */
 export type Lines = Buffer | string;
 
-/** The lines are slices of one string, which costs far less than decoding each, and lives as long as any. */
+const LINE_FEED = 0x0a;
+/** Node keeps a longer string outside the heap, where its growth sets off more full collections. */
+const PIECE_BYTES = 900_000;
+
+/** The lines are slices of long strings, which costs far less than decoding each, and keeps those alive. */
 export function splitLines(lines: Lines): string[] {
-  const all = lines.toString('latin1').split('\n');
-  all.pop();
+  if (typeof lines === 'string') return lines.slice(0, -1).split('\n');
+  let all: string[] = [];
+  for (let start = 0; start < lines.length; ) {
+    const end = lines.indexOf(LINE_FEED, Math.min(start + PIECE_BYTES, lines.length - 1));
+    const piece = lines.toString('latin1', start, end).split('\n');
+    all = start === 0 ? piece : all.concat(piece);
+    start = end + 1;
+  }
   return all;
 }
 
@@ -13,7 +25,7 @@ export function copyLines(lines: Lines): string[] {
   if (typeof lines === 'string') return splitLines(lines);
   const all: string[] = [];
   for (let start = 0; start < lines.length; ) {
-    const end = lines.indexOf(0x0a, start);
+    const end = lines.indexOf(LINE_FEED, start);
     all.push(lines.toString('latin1', start, end));
     start = end + 1;
   }
@@ -25,5 +37,6 @@ export function copyBytes(lines: Lines): Buffer {
   const bytes = Buffer.allocUnsafeSlow(lines.length);
   if (typeof lines === 'string') bytes.write(lines, 'latin1');
   else bytes.set(lines);
+  paceCollector(bytes.length);
   return bytes;
 }

@@ -16,7 +16,7 @@ export const DIGESTS = memory.data(8 * 32, 32);
 const MESSAGES = memory.data(32, 32);
 const BLOCK_COUNTS = memory.data(32, 32);
 const IDLE_BLOCK = memory.data(64, 32);
-const WORDS = memory.data(16 * 32, 32);
+const MD5_WORDS = memory.data(16 * 32, 32);
 
 // Each SHA keeps a message schedule for every block position of a signed text. A schedule is always the full
 // extension of its first 16 rows (zeros extend to zeros), so a block that repeats need not be extended again.
@@ -56,27 +56,26 @@ function blockOf(lane: usize, block: usize): usize {
   return isActive ? load<usize>(lane * 4, MESSAGES) + block * BLOCK : IDLE_BLOCK;
 }
 
-function loadWords(block: usize): void {
-  for (let group: usize = 0; group < ROW; group += GROUP) {
-    v128.store(group, i32x4.gt_s(v128.load(group, BLOCK_COUNTS), i32x4.splat(<i32>block)), ACTIVE);
-    const a = blockOf(group / 4, block);
-    const b = blockOf(group / 4 + 1, block);
-    const c = blockOf(group / 4 + 2, block);
-    const d = blockOf(group / 4 + 3, block);
-    for (let at: usize = 0; at < BLOCK; at += 16) {
-      const to = WORDS + group + at * LANES;
-      transpose(to, ROW, v128.load(a + at), v128.load(b + at), v128.load(c + at), v128.load(d + at));
-    }
-  }
+function loadWords(at: usize, isBigEndian: bool): v128 {
+  return isBigEndian ? swapBytes(v128.load(at)) : v128.load(at);
 }
 
-/** Makes the loaded words the start of a schedule, and tells whether they already were. */
-function startSchedule(schedule: usize): bool {
+/** Writes a block of every lane as 16 rows of words, and tells whether those were there already. */
+function loadBlock(rows: usize, block: usize, isBigEndian: bool): bool {
   let difference = i32x4.splat(0);
-  for (let at: usize = 0; at < 16 * ROW; at += GROUP) {
-    const word = swapBytes(v128.load(at, WORDS));
-    difference = v128.or(difference, v128.xor(word, v128.load(schedule + at)));
-    v128.store(schedule + at, word);
+  for (let group: usize = 0; group < ROW; group += GROUP) {
+    v128.store(group, i32x4.gt_s(v128.load(group, BLOCK_COUNTS), i32x4.splat(<i32>block)), ACTIVE);
+    const first = blockOf(group / 4, block);
+    const second = blockOf(group / 4 + 1, block);
+    const third = blockOf(group / 4 + 2, block);
+    const fourth = blockOf(group / 4 + 3, block);
+    for (let at: usize = 0; at < BLOCK; at += 16) {
+      const a = loadWords(first + at, isBigEndian);
+      const b = loadWords(second + at, isBigEndian);
+      const c = loadWords(third + at, isBigEndian);
+      const d = loadWords(fourth + at, isBigEndian);
+      difference = v128.or(difference, transpose(rows + group + at * LANES, ROW, a, b, c, d));
+    }
   }
   return !v128.any_true(difference);
 }
@@ -86,14 +85,14 @@ export function absorb(hash: usize, keepSchedules: bool): void {
   let longest: usize = 0;
   for (let lane: usize = 0; lane < LANES; lane++) longest = max(longest, load<usize>(lane * 4, BLOCK_COUNTS));
   for (let block: usize = 0; block < longest; block++) {
-    loadWords(block);
     if (hash === MD5) {
-      compressMd5(WORDS);
+      loadBlock(MD5_WORDS, block, false);
+      compressMd5(MD5_WORDS);
       continue;
     }
     const slot = keepSchedules && block + 1 < SCHEDULE_SLOTS ? block + 1 : 0;
     const schedule = SCHEDULES + (hash * SCHEDULE_SLOTS + slot) * SCHEDULE_BYTES;
-    const isExtended = startSchedule(schedule);
+    const isExtended = loadBlock(schedule, block, true);
     if (hash === SHA256) compressSha256(schedule, isExtended);
     else compressSha1(schedule, isExtended);
   }
@@ -102,8 +101,7 @@ export function absorb(hash: usize, keepSchedules: bool): void {
 }
 
 function digestWord(hash: usize, at: usize): v128 {
-  const word = v128.load(at, STATE);
-  return hash === MD5 ? word : swapBytes(word);
+  return loadWords(STATE + at, hash !== MD5);
 }
 
 export function storeDigests(hash: usize): void {

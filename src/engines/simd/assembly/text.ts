@@ -10,7 +10,9 @@ const SLASH: u8 = 0x2f;
 const PERCENT: u8 = 0x25;
 
 export function copy(to: usize, from: usize, bytes: usize): usize {
-  for (let at: usize = 0; at < bytes; at += 16) v128.store(to + at, v128.load(from + at));
+  // memory.copy leaves WebAssembly, which pays only for a long run such as a session token.
+  if (bytes > 256) memory.copy(to, from, bytes);
+  else for (let at: usize = 0; at < bytes; at += 16) v128.store(to + at, v128.load(from + at));
   return to + bytes;
 }
 
