@@ -1,4 +1,4 @@
-import type { Hashers } from '../src/engines/engine.js';
+import type { Algorithm, HashEngine, Hashers } from '../src/engines/engine.js';
 import { loadEngine } from '../src/engines/load.js';
 import { LANES } from '../src/engines/simd/kernel.js';
 import type { Digests } from '../src/hashing/types.js';
@@ -14,10 +14,14 @@ export function widthOf(plan: EnginePlan): number {
   return plan.some(({ engine }) => engine === 'simd') ? LANES : 1;
 }
 
-export async function loadDigester(plan: EnginePlan): Promise<(streams: number) => Digester> {
-  const loaded = await Promise.all(
+export function loadPlan(plan: EnginePlan): Promise<{ algorithm: Algorithm; engine: HashEngine }[]> {
+  return Promise.all(
     plan.map(async ({ algorithm, engine }) => ({ algorithm, engine: await loadEngine(engine) })),
   );
+}
+
+export async function loadDigester(plan: EnginePlan): Promise<(streams: number) => Digester> {
+  const loaded = await loadPlan(plan);
   return (streams) => {
     const running = loaded.map(({ algorithm, engine }) => ({
       algorithm,

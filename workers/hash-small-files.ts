@@ -1,56 +1,54 @@
 import { readSync, statSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { TaskControl } from '../src/pool/task-control.js';
-import type { FileOutcome, FileVersion, HashSmallFilesTask } from '../src/pool/tasks.js';
-import { loadDigester, widthOf } from './digester.js';
+import type { FileVersion, Finding, HashSmallFilesTask, SmallFiles } from '../src/pool/tasks.js';
+import { loadPlan } from './digester.js';
 import { closeUnchanged, fileChanged, isAFolder, openFile, toFailure, versionOf } from './files.js';
 import { withReadBuffer } from './read-buffers.js';
 
 const SMALL_FILE_BYTES = 2 ** 17;
-const BYTES_PER_TURN = 2 ** 20;
+const BYTES_PER_TURN = 2 ** 19;
 
 /** Hashes the small files among the paths, and tells what the others are. */
-export async function hashSmallFiles(task: HashSmallFilesTask): Promise<FileOutcome[]> {
-  const control = new TaskControl(task.control);
-  const createDigester = await loadDigester(task.plan);
-  const width = widthOf(task.plan);
-  return withReadBuffer(async (buffer) => {
-    const outcomes: FileOutcome[] = [];
-    let bytesThisTurn = 0;
-    while (outcomes.length < task.paths.length) {
+export async function hashSmallFiles({
+  paths,
+  plan,
+  control: memory,
+}: HashSmallFilesTask): Promise<SmallFiles> {
+  const control = new TaskControl(memory);
+  const columns = (await loadPlan(plan)).map((step) => ({ ...step, digests: [] as string[] }));
+  const findings: Finding[] = [];
+  await withReadBuffer(async (buffer) => {
+    while (findings.length < paths.length) {
+      if (findings.length > 0) await nextTurn();
       control.throwIfStopped();
-      const found = task.paths
-        .slice(outcomes.length, outcomes.length + width)
-        .map((path, lane) => readIfSmall(path, buffer.subarray(lane * SMALL_FILE_BYTES)));
-      const contents = found.filter((entry) => entry instanceof Uint8Array);
-      const digester = createDigester(contents.length);
-      digester.update(contents);
-      const digests = digester.digests();
-      for (const entry of found) {
-        outcomes.push(
-          entry instanceof Uint8Array ? { size: entry.length, digests: digests.shift() ?? {} } : entry,
-        );
+      const contents: Uint8Array[] = [];
+      let used = 0;
+      while (findings.length < paths.length && used < BYTES_PER_TURN) {
+        const finding = readIfSmall(paths[findings.length] as string, buffer, used);
+        findings.push(finding);
+        if (typeof finding !== 'number') continue;
+        contents.push(buffer.subarray(used, used + finding));
+        used += finding;
       }
-
-      const bytes = contents.reduce((sum, content) => sum + content.length, 0);
-      control.addProgress(bytes);
-      bytesThisTurn += bytes;
-      if (bytesThisTurn >= BYTES_PER_TURN) bytesThisTurn = await nextTurn(0);
+      for (const { engine, algorithm, digests } of columns)
+        digests.push(...engine.digestEach(algorithm, contents));
+      control.addProgress(used);
     }
-    return outcomes;
   });
+  return { findings, digests: columns.map(({ digests }) => digests) };
 }
 
 // Synchronous, because handing a small read to libuv's threads costs more than the read.
-function readIfSmall(path: string, buffer: Buffer): Uint8Array | FileOutcome {
+function readIfSmall(path: string, buffer: Buffer, offset: number): Finding {
   try {
     const stats = statSync(path);
     if (stats.isDirectory()) throw isAFolder(path);
     if (!stats.isFile()) return { unsized: true };
     const file = versionOf(path, stats);
     if (file.size > SMALL_FILE_BYTES) return { large: file };
-    const length = readWhole(file, buffer);
-    if (length === file.size) return buffer.subarray(0, length);
+    const length = readWhole(file, buffer, offset);
+    if (length === file.size) return length;
     // Files in /proc say that they are empty.
     if (file.size === 0) return { unsized: true };
     throw fileChanged(path);
@@ -59,13 +57,13 @@ function readIfSmall(path: string, buffer: Buffer): Uint8Array | FileOutcome {
   }
 }
 
-function readWhole(file: FileVersion, buffer: Buffer): number {
+function readWhole(file: FileVersion, buffer: Buffer, offset: number): number {
   const descriptor = openFile(file);
   try {
     let length = 0;
     let bytesRead: number;
     do {
-      bytesRead = readSync(descriptor, buffer, length, Math.max(1, file.size - length), length);
+      bytesRead = readSync(descriptor, buffer, offset + length, Math.max(1, file.size - length), length);
       length += bytesRead;
     } while (bytesRead > 0 && length < file.size);
     return length;

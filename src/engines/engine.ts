@@ -29,10 +29,12 @@ export interface HashEngine {
   /** Returns every item's output text, end to end, in memory that the next call may overwrite. */
   signBatch(batch: SigningBatch): Uint8Array;
   createHashers(algorithm: Algorithm, streams: number): Hashers;
+  /** The hex digest of each of any number of whole messages. */
+  digestEach(algorithm: Algorithm, messages: readonly Uint8Array[]): string[];
 }
 
 /** One-shot hashing, for key derivation and other work that comes one message at a time. */
 export interface Primitives {
-  hexDigest(algorithm: SigningHash | 'md5', data: string | Uint8Array): string;
+  hexDigest(algorithm: Algorithm, data: string | Uint8Array): string;
   hmac(hash: SigningHash, key: string | Uint8Array, data: string | Uint8Array): Buffer;
 }

@@ -52,6 +52,7 @@ export async function loadHashWasm(): Promise<HashEngine & Primitives> {
     hexDigest: (algorithm, data) => hashers[algorithm].init().update(data).digest(),
     hmac: (hash, key, data) => hmacWith(hashers[hash], key, data),
     signBatch: (batch) => signOneByOne(batch, engine.hexDigest),
+    digestEach: (algorithm, messages) => messages.map((message) => engine.hexDigest(algorithm, message)),
     createHashers: (algorithm, streams) => shareHasher(hashers[algorithm], streams),
   };
   return engine;

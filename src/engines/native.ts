@@ -8,6 +8,7 @@ export const native: HashEngine & Primitives = {
     crypto.hash?.(algorithm, data) ?? createHash(algorithm).update(data).digest('hex'),
   hmac: (hash, key, data) => createHmac(hash, key).update(data).digest(),
   signBatch: (batch) => signOneByOne(batch, native.hexDigest),
+  digestEach: (algorithm, messages) => messages.map((message) => native.hexDigest(algorithm, message)),
 
   createHashers(algorithm, streams) {
     const hashes = Array.from({ length: streams }, () => createHash(algorithm));

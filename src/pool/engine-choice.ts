@@ -45,6 +45,10 @@ export class EngineChoice {
     return loadScalarEngine(this.used.keys);
   }
 
+  scalarFor(algorithm: Algorithm): Promise<Primitives> {
+    return loadScalarEngine(isCrc(algorithm) ? 'hash-wasm' : this.#scalar());
+  }
+
   /** `streams` can be hashed side by side. `auto` measures the engines only for a job large enough to repay it. */
   async forHashing(algorithms: Algorithm[], streams: number, isLarge: boolean): Promise<EnginePlan> {
     const plan: EnginePlan = [];

@@ -1,6 +1,6 @@
 import type { Algorithm, EngineName, SigningBatch } from '../engines/engine.js';
 import type { ErrorCode } from '../errors.js';
-import type { Digests, HashResult } from '../hashing/types.js';
+import type { Digests } from '../hashing/types.js';
 
 // What the calling thread and the workers send each other. Every task is safe to run twice.
 
@@ -25,8 +25,15 @@ export interface Failure {
   failure: { code: ErrorCode; message: string; path: string };
 }
 
-/** `unsized` is a pipe, a device or the like, which has to be read to its end. */
-export type FileOutcome = HashResult | Failure | { large: FileVersion } | { unsized: true };
+/** A small file's size, or why it was not hashed. `unsized` is a pipe or the like, to be read to its end. */
+export type Finding = number | Failure | { large: FileVersion } | { unsized: true };
+
+/** In columns, because an object for each file would cost as much to send as the file does to hash. */
+export interface SmallFiles {
+  findings: Finding[];
+  /** For each algorithm of the plan, the digest of each small file. */
+  digests: string[][];
+}
 
 export interface SignTask {
   kind: 'sign';
@@ -57,7 +64,7 @@ export type Task = SignTask | HashRangesTask | HashSmallFilesTask;
 export type ResultOf<T extends Task> = {
   sign: Uint8Array;
   hashRanges: (Digests | Failure)[];
-  hashSmallFiles: FileOutcome[];
+  hashSmallFiles: SmallFiles;
 }[T['kind']];
 
 /** Posting a view copies all the memory behind it, and transferring it would take that from the caller. */

@@ -1,6 +1,6 @@
 import type { HashEngine } from '../engine.js';
 import { LaneHashers } from './hashers.js';
-import { Kernel } from './kernel.js';
+import { Kernel, LANES } from './kernel.js';
 import { signInLanes } from './signer.js';
 
 export function createSimdEngine(): HashEngine {
@@ -8,5 +8,15 @@ export function createSimdEngine(): HashEngine {
   return {
     signBatch: (batch) => signInLanes(kernel, batch),
     createHashers: (algorithm, streams) => new LaneHashers(kernel, algorithm, streams),
+    digestEach(algorithm, messages) {
+      const digests: string[] = [];
+      while (digests.length < messages.length) {
+        const some = messages.slice(digests.length, digests.length + LANES);
+        const hashers = new LaneHashers(kernel, algorithm, some.length);
+        hashers.update(some);
+        digests.push(...hashers.digests());
+      }
+      return digests;
+    },
   };
 }

@@ -6,7 +6,7 @@ import { isCrc } from '../../hashing/algorithms.js';
 import { MIB, planParts } from '../../hashing/part-plan.js';
 import type { Digests, HashResult, Part } from '../../hashing/types.js';
 import { inOrder, quietly, type Started, started } from '../flow/in-order.js';
-import type { Failure, FileOutcome, FileVersion } from '../tasks.js';
+import type { Failure, FileRange, FileVersion, Finding } from '../tasks.js';
 import { hashStream } from './data.js';
 import type { HashJob } from './job.js';
 import { collectParts, hashAllParts } from './parts.js';
@@ -72,13 +72,15 @@ export async function* hashManyFiles(
 /** One task hashes the small files and sizes up the rest, which then get tasks of their own. */
 async function startFiles(job: HashJob, paths: string[]): Promise<Pending[]> {
   const refusals = paths.map(refusalOf);
-  const outcomes = (await job.smallFiles(paths.filter((_, at) => !refusals[at]))).values();
-  const large: { file: FileVersion; offset: number; size: number; at: number }[] = [];
+  const { findings, digests } = await job.smallFiles(paths.filter((_, at) => !refusals[at]));
+  const large: (FileRange & { at: number })[] = [];
   const results: Pending[] = [];
+  let [asked, hashed] = [0, 0];
   for (const [at, path] of paths.entries()) {
-    const outcome = refusals[at] ?? (outcomes.next().value as FileOutcome);
-    if ('large' in outcome) large.push({ file: outcome.large, offset: 0, size: outcome.large.size, at });
-    else results[at] = 'unsized' in outcome ? () => hashUnsized(job, path) : outcome;
+    const finding = refusals[at] ?? (findings[asked++] as Finding);
+    if (typeof finding === 'number') results[at] = { size: finding, digests: rowOf(job, digests, hashed++) };
+    else if ('large' in finding) large.push({ file: finding.large, offset: 0, size: finding.large.size, at });
+    else results[at] = 'unsized' in finding ? () => hashUnsized(job, path) : finding;
   }
   for (const { ranges, run } of await job.share(large.sort((a, b) => b.size - a.size))) {
     const running = run();
@@ -92,6 +94,12 @@ async function startFiles(job: HashJob, paths: string[]): Promise<Pending[]> {
     }
   }
   return results;
+}
+
+function rowOf({ algorithms }: HashJob, columns: string[][], row: number): Digests {
+  const digests: Digests = {};
+  for (const [column, algorithm] of algorithms.entries()) digests[algorithm] = columns[column]?.[row];
+  return digests;
 }
 
 function refusalOf(path: unknown): Failure | undefined {

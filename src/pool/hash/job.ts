@@ -8,7 +8,7 @@ import type { Digests, HashOptions } from '../../hashing/types.js';
 import type { Cancellation } from '../flow/cancellation.js';
 import type { Runtime } from '../runtime.js';
 import { TaskControl } from '../task-control.js';
-import type { Failure, FileOutcome, HashRangesTask, HashSmallFilesTask, Range, ResultOf } from '../tasks.js';
+import type { Failure, HashRangesTask, HashSmallFilesTask, Range, ResultOf, SmallFiles } from '../tasks.js';
 import { Progress } from './progress.js';
 
 /** Less than this is hashed sooner than a worker would answer. */
@@ -78,7 +78,7 @@ export class HashJob {
     }));
   }
 
-  async smallFiles(paths: string[]): Promise<FileOutcome[]> {
+  async smallFiles(paths: string[]): Promise<SmallFiles> {
     const count = paths.length;
     const plan = await this.runtime.engines.forHashing(
       this.algorithms,

@@ -1,4 +1,3 @@
-import { loadDigester } from '../../../workers/digester.js';
 import { fromFailure } from '../../../workers/files.js';
 import { combineParts } from '../../hashing/combine-parts.js';
 import type { PartPlan } from '../../hashing/part-plan.js';
@@ -48,9 +47,8 @@ export async function hashAllParts(
   source: FileVersion | Uint8Array,
   plan: PartPlan,
 ): Promise<PartsResult> {
-  return combineParts(await collectParts(job, source, plan.spans), plan.partSize, async (algorithm, data) => {
-    const digester = (await loadDigester(await job.runtime.engines.forHashing([algorithm], 1, false)))(1);
-    digester.update([data]);
-    return digester.digests()[0]?.[algorithm] as string;
-  });
+  const parts = await collectParts(job, source, plan.spans);
+  return combineParts(parts, plan.partSize, async (algorithm, data) =>
+    (await job.runtime.engines.scalarFor(algorithm)).hexDigest(algorithm, data),
+  );
 }

@@ -1,5 +1,5 @@
 import type { Algorithm } from '../../engines/engine.js';
-import { loadEngine } from '../../engines/load.js';
+import { loadScalarEngine } from '../../engines/load.js';
 import { isCrc } from '../../hashing/algorithms.js';
 import { checksumHeaderValue } from '../../hashing/format.js';
 import { PROVIDERS } from '../site.js';
@@ -15,9 +15,8 @@ export async function checkBodyChecksums(provider: ProviderName, request: Receiv
     const stated = headers.get(header);
     // On the POST that completes an upload, a checksum header is about the object and not the body.
     if (stated === undefined || (method !== 'PUT' && algorithm !== 'md5')) continue;
-    const hashers = (await loadEngine(isCrc(algorithm) ? 'hash-wasm' : 'native')).createHashers(algorithm, 1);
-    hashers.update([body]);
-    if (stated !== checksumHeaderValue(algorithm, hashers.digests()[0] as string)) {
+    const { hexDigest } = await loadScalarEngine(isCrc(algorithm) ? 'hash-wasm' : 'native');
+    if (stated !== checksumHeaderValue(algorithm, hexDigest(algorithm, body))) {
       refuse('body-mismatch', `The body does not match its ${header} header.`);
     }
   }
