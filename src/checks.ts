@@ -30,10 +30,13 @@ export interface JobOptions {
   onError?(error: SignpoolError): void;
 }
 
+export function checkOptionsObject(value: unknown, name = 'The options'): void {
+  if (!isRecord(value))
+    throw new SignpoolError('INVALID_OPTION', `${name} must be an object, not ${describe(value)}.`);
+}
+
 export function checkJobOptions(options: JobOptions): void {
-  if (!isRecord(options as unknown)) {
-    throw new SignpoolError('INVALID_OPTION', `The options must be an object, not ${describe(options)}.`);
-  }
+  checkOptionsObject(options);
   checkType('onProgress', options.onProgress, 'function');
   checkType('onError', options.onError, 'function');
   if (options.signal !== undefined && typeof options.signal?.addEventListener !== 'function') {

@@ -5,10 +5,10 @@ export type { Digests, HashOptions, HashResult, Part, PartsResult } from './hash
 export type { Bucket } from './pool/bucket.js';
 export type { Engine } from './pool/engine-choice.js';
 export type { Source } from './pool/flow/cursor.js';
-export type { BatchTiming } from './pool/runtime.js';
+export type { BatchTiming, PoolOptions } from './pool/runtime.js';
 export type { SignedPart, UploadOptions } from './pool/sign/upload-parts.js';
 export type { UrlBatch } from './pool/sign/url-stream.js';
-export { type PartRange, type PoolOptions, type PoolStats, SigningPool } from './pool/signing-pool.js';
+export { type PartRange, type PoolStats, SigningPool } from './pool/signing-pool.js';
 export type {
   Credentials,
   Item,

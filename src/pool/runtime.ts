@@ -1,12 +1,20 @@
 import { channel } from 'node:diagnostics_channel';
-import { checkJobOptions, type JobOptions } from '../checks.js';
-import { SignpoolError } from '../errors.js';
+import { checkJobOptions, checkOptionsObject, isIntegerIn, type JobOptions } from '../checks.js';
+import { describe, SignpoolError } from '../errors.js';
 import { KeyCache } from '../signing/key-cache.js';
+import { usableCpus } from './cpus.js';
 import { type Engine, EngineChoice } from './engine-choice.js';
 import { Activity } from './flow/activity.js';
 import { aborted, Cancellation } from './flow/cancellation.js';
+import type { Refreshers } from './sign/credential-source.js';
 import type { ResultOf, Task } from './tasks.js';
 import { runHere, Threads } from './threads.js';
+
+export interface PoolOptions {
+  /** The CPUs that this process may use, by default. 0 stays on the calling thread. */
+  threads?: number;
+  engine?: Engine;
+}
 
 /** Published on the diagnostics channel `signpool:batch` as each batch ends. */
 export interface BatchTiming {
@@ -19,12 +27,15 @@ export interface BatchTiming {
   durationMs: number;
 }
 
+const MAX_THREADS = 1024;
+
 const batches = channel('signpool:batch');
 
 /** What a pool and all its buckets share. */
 export class Runtime {
   readonly threads: Threads;
   readonly engines: EngineChoice;
+  readonly refreshers: Refreshers = new WeakMap();
   readonly keys = new KeyCache();
   /** Result buffers to use again. Fresh ones would live long enough to need full garbage collections. */
   readonly spares: ArrayBuffer[] = [];
@@ -33,7 +44,15 @@ export class Runtime {
   readonly #warned = new Set<string>();
   #closing?: Promise<void>;
 
-  constructor(threads: number, engine: Engine) {
+  constructor(options: PoolOptions) {
+    checkOptionsObject(options);
+    const { threads = usableCpus(), engine = 'auto' } = options;
+    if (!isIntegerIn(threads, 0, MAX_THREADS)) {
+      throw new SignpoolError(
+        'INVALID_OPTION',
+        `threads must be from 0 to ${MAX_THREADS}, not ${describe(threads)}.`,
+      );
+    }
     this.engines = new EngineChoice(engine);
     this.threads = new Threads(threads, () =>
       this.warnOnce(
@@ -45,7 +64,7 @@ export class Runtime {
 
   /** How many batches a job keeps under way. */
   get window(): number {
-    return Math.max(1, 3 * this.threads.size);
+    return 2 * this.threads.size + 1;
   }
 
   readonly warnOnce = (code: string, message: string): void => {
@@ -83,7 +102,7 @@ export class Runtime {
   }
 
   recycle(lines: Uint8Array | string): void {
-    const isWanted = !this.#closing && this.spares.length <= this.window;
+    const isWanted = !this.#closing && this.spares.length < 2 * this.window;
     if (isWanted && typeof lines !== 'string') this.spares.push(lines.buffer as ArrayBuffer);
   }
 

@@ -1,17 +1,14 @@
-import { isIntegerIn, isRecord, type JobOptions } from '../checks.js';
+import type { JobOptions } from '../checks.js';
 import type { SigningHash } from '../engines/engine.js';
-import { describe, SignpoolError } from '../errors.js';
 import { readAlgorithm, readAlgorithms } from '../hashing/algorithms.js';
 import { readData } from '../hashing/data.js';
 import { parseEtag } from '../hashing/etag.js';
 import { planParts, readPartNumber } from '../hashing/part-plan.js';
 import type { HashOptions, HashResult, Part, PartsResult } from '../hashing/types.js';
 import type { KeyCacheStats } from '../signing/key-cache.js';
-import { readTarget } from '../signing/site.js';
 import type { Target } from '../signing/types.js';
 import { type Bucket, createBucket } from './bucket.js';
-import { usableCpus } from './cpus.js';
-import type { Engine, EnginesUsed } from './engine-choice.js';
+import type { EnginesUsed } from './engine-choice.js';
 import type { Source } from './flow/cursor.js';
 import { groups } from './flow/groups.js';
 import { jobStream } from './flow/job-stream.js';
@@ -21,15 +18,8 @@ import { HashJob } from './hash/job.js';
 import { type EtagMatch, findEtagMatch } from './hash/match-etag.js';
 import { collectParts, hashAllParts } from './hash/parts.js';
 import { sizedFile } from './hash/paths.js';
-import { Runtime } from './runtime.js';
-import { credentialSource, type Refreshers } from './sign/credential-source.js';
+import { type PoolOptions, Runtime } from './runtime.js';
 import { Signer } from './sign/signer.js';
-
-export interface PoolOptions {
-  /** The CPUs that this process may use, by default. 0 stays on the calling thread. */
-  threads?: number;
-  engine?: Engine;
-}
 
 export interface PoolStats {
   /** Worker threads now running. They start on first need. */
@@ -58,30 +48,16 @@ export interface PartRange {
 
 type PartOptions = HashOptions & { partSize?: number };
 
-const MAX_THREADS = 1024;
-
 export class SigningPool {
   readonly #runtime: Runtime;
-  readonly #refreshers: Refreshers = new WeakMap();
 
   constructor(options: PoolOptions = {}) {
-    if (!isRecord(options as unknown)) {
-      throw new SignpoolError('INVALID_OPTION', `The options must be an object, not ${describe(options)}.`);
-    }
-    const { threads = usableCpus(), engine = 'auto' } = options;
-    if (!isIntegerIn(threads, 0, MAX_THREADS)) {
-      throw new SignpoolError(
-        'INVALID_OPTION',
-        `threads must be from 0 to ${MAX_THREADS}, not ${describe(threads)}.`,
-      );
-    }
-    this.#runtime = new Runtime(threads, engine);
+    this.#runtime = new Runtime(options);
   }
 
   bucket(target: Target): Bucket {
     this.#runtime.assertOpen();
-    const signer = new Signer(this.#runtime, readTarget(target), credentialSource(target, this.#refreshers));
-    return createBucket(this.#runtime, signer);
+    return createBucket(this.#runtime, new Signer(this.#runtime, target));
   }
 
   hash(

@@ -1,4 +1,4 @@
-import { checkType, isRecord } from '../checks.js';
+import { checkOptionsObject, checkType } from '../checks.js';
 import { describe, SignpoolError } from '../errors.js';
 import { cos } from './cos/provider.js';
 import { type Location, locate } from './location.js';
@@ -24,9 +24,7 @@ function isScopePart(value: unknown): boolean {
 }
 
 export function readTarget(target: Target): Site {
-  if (!isRecord(target as unknown)) {
-    throw new SignpoolError('INVALID_OPTION', `The target must be an object, not ${describe(target)}.`);
-  }
+  checkOptionsObject(target, 'The target');
   const { region, service } = target;
   const provider = PROVIDERS.find(({ name }) => name === target.provider);
   if (!provider) {

@@ -1,10 +1,10 @@
 import { type Command, Option } from 'commander';
 import { slices } from '../../pool/flow/groups.js';
 import { inOrder, type Started, started } from '../../pool/flow/in-order.js';
+import { Runtime } from '../../pool/runtime.js';
 import { BATCH_ITEMS } from '../../pool/sign/signer.js';
-import type { SigningPool } from '../../pool/signing-pool.js';
 import { resolveTarget } from '../environment.js';
-import { addObjectFlags, type SigningFlags, signOptionsOf, withExamples, withPool } from '../flags.js';
+import { addObjectFlags, type SigningFlags, signOptionsOf, withExamples } from '../flags.js';
 import { OUTPUT_FORMATS, renderer } from '../presign/render.js';
 import { RowSigner, type SignedBlock } from '../presign/row-signer.js';
 import { EXIT, InputError, UsageError } from '../problems.js';
@@ -46,14 +46,15 @@ export function definePresign(program: Command): void {
     'signpool presign orders.csv --bucket photos --column "File path" --to csv -o links.csv',
     'aws s3 ls --recursive s3://photos | signpool presign --bucket photos',
     'signpool presign inventory/manifest.json --provider cos --region ap-beijing --to jsonl',
-  ]).action((files: string[], flags: Flags) => withPool(flags, (pool) => presign(pool, files, flags)));
+  ]).action(presign);
 }
 
-async function presign(pool: SigningPool, files: string[], flags: Flags): Promise<void> {
+async function presign(files: string[], flags: Flags): Promise<void> {
   if (files.length === 0 && process.stdin.isTTY)
     throw new UsageError('Give a file of keys, or - to type them.');
   const options = signOptionsOf(flags);
-  const signer = new RowSigner(pool, await resolveTarget(flags), flags, options);
+  const runtime = new Runtime({ threads: flags.threads, engine: flags.engine });
+  const signer = new RowSigner(runtime, await resolveTarget(flags), flags, options);
   await signer.checkFlags();
 
   async function* work(): AsyncGenerator<Started<SignedBlock>> {
@@ -68,7 +69,7 @@ async function presign(pool: SigningPool, files: string[], flags: Flags): Promis
   const progress = progressLine((count) => `${Math.round(count).toLocaleString('en')} URLs`);
   let rows = 0;
   await withDestination(flags.output, async (write) => {
-    for await (const block of inOrder(work(), 1 + 3 * pool.stats().maxThreads)) {
+    for await (const block of inOrder(work(), runtime.window)) {
       for (const piece of render(block)) {
         if (!(piece instanceof InputError)) await write(piece);
         else if (!flags.keepGoing) throw piece;
@@ -77,9 +78,11 @@ async function presign(pool: SigningPool, files: string[], flags: Flags): Promis
           process.exitCode = EXIT.failed;
         }
       }
+      signer.release(block);
       rows += block.rows.length;
       progress?.(rows);
     }
   });
   if (rows === 0) warn('The input has no keys.');
+  await runtime.close();
 }

@@ -1,4 +1,6 @@
 import { SignpoolError } from '../../errors.js';
+import { linesByPiece } from '../../pool/sign/lines.js';
+import type { SignedBatch } from '../../pool/sign/signer.js';
 import type { SignOptions } from '../../signing/types.js';
 import { InputError } from '../problems.js';
 import type { Row } from '../readers/row.js';
@@ -8,6 +10,9 @@ import { type OutputRecord, recordMaker } from '../writers/records.js';
 import type { SignedBlock } from './row-signer.js';
 
 export const OUTPUT_FORMATS = ['url', 'csv', 'jsonl'] as const;
+
+/** V8 gives a string of 128 kB or more pages of its own, which cost more than rendering it. */
+const PIECE_BYTES = 80_000;
 
 interface OutputFlags {
   to: (typeof OUTPUT_FORMATS)[number];
@@ -21,7 +26,7 @@ export function renderer({ to, rawCells = false }: OutputFlags, options: SignOpt
   const csv = new CsvWriter(rawCells);
   const makeRecord =
     to === 'url'
-      ? (_: Row, url: string): OutputRecord => ({ names: [], cells: [url] })
+      ? (_: Row, url: string): OutputRecord => ({ names: [], cells: [url], urlAt: 0 })
       : recordMaker(options);
   const lineOf = {
     url: ({ cells }: OutputRecord) => `${cells[0]}\n`,
@@ -29,17 +34,15 @@ export function renderer({ to, rawCells = false }: OutputFlags, options: SignOpt
     jsonl: jsonLine,
   }[to];
 
-  return function* ({ file, rows, batches, isPlain }) {
-    if (to === 'url' && isPlain) return yield* batches.map((batch) => batch.bytes);
-    const signed = batches.flatMap(({ items, urls, date }) =>
-      items.map((row, at) => makeRecord(row, urls[at] as string, date)),
-    );
-    const recordOf = isPlain
-      ? undefined
-      : new Map(batches.flatMap(({ items }): Row[] => items).map((row, at) => [row, signed[at]]));
-    let text = to === 'csv' ? csv.header(signed) : '';
+  /** A row without a record has a problem. */
+  function* renderRows(
+    file: string,
+    rows: Row[],
+    records: (OutputRecord | undefined)[],
+  ): Generator<string | InputError> {
+    let text = to === 'csv' ? csv.header(records) : '';
     for (const [at, row] of rows.entries()) {
-      const record = recordOf ? recordOf.get(row) : signed[at];
+      const record = records[at];
       try {
         if (record) text += lineOf(record);
       } catch (error) {
@@ -52,5 +55,38 @@ export function renderer({ to, rawCells = false }: OutputFlags, options: SignOpt
       yield new InputError(`${file}:${row.line}`, row.problem);
     }
     yield text;
+  }
+
+  function* recordsOf({
+    items,
+    lines,
+    occasion,
+  }: SignedBatch<Row>): Generator<{ rows: Row[]; records: OutputRecord[] }> {
+    let done = 0;
+    for (const urls of linesByPiece(lines, PIECE_BYTES)) {
+      const rows = items.slice(done, done + urls.length);
+      done += urls.length;
+      yield {
+        rows,
+        records: rows.map((row, at) => makeRecord(row, urls[at] as string, occasion.context.time)),
+      };
+    }
+  }
+
+  return function* ({ file, rows, batches, isPlain }) {
+    if (to === 'url' && isPlain) return yield* batches.map((batch) => batch.lines);
+    const recordOf = new Map<Row, OutputRecord | undefined>();
+    for (const batch of batches) {
+      for (const piece of recordsOf(batch)) {
+        if (isPlain) yield* renderRows(file, piece.rows, piece.records);
+        else for (const [at, row] of piece.rows.entries()) recordOf.set(row, piece.records[at]);
+      }
+    }
+    if (!isPlain)
+      yield* renderRows(
+        file,
+        rows,
+        rows.map((row) => recordOf.get(row)),
+      );
   };
 }

@@ -1,8 +1,13 @@
 import { describe, SignpoolError } from '../../errors.js';
-import type { Bucket } from '../../pool/bucket.js';
-import type { UrlBatch } from '../../pool/sign/url-stream.js';
-import type { SigningPool } from '../../pool/signing-pool.js';
-import type { Item, SignOptions, Target } from '../../signing/types.js';
+import { Cancellation } from '../../pool/flow/cancellation.js';
+import type { Runtime } from '../../pool/runtime.js';
+import { type SignedBatch, Signer } from '../../pool/sign/signer.js';
+import { NO_FIELDS } from '../../signing/request/fields.js';
+import { type Request, readItem } from '../../signing/request/item.js';
+import { checkKey } from '../../signing/request/object-key.js';
+import { type Plan, readOptions } from '../../signing/request/options.js';
+import { readTarget } from '../../signing/site.js';
+import type { SignOptions, Target } from '../../signing/types.js';
 import { requireBucket } from '../environment.js';
 import type { TargetFlags } from '../flags.js';
 import { badInput } from '../problems.js';
@@ -15,51 +20,65 @@ const EDGE_SPACE = /^\s|\s$/;
 
 export interface SignedBlock extends Block {
   /** Bucket by bucket. A row that is in none has a `problem`. */
-  batches: UrlBatch<Row & Item>[];
+  batches: SignedBatch<Row>[];
   /** Every row was signed, and the batches are in the rows' order. */
   isPlain: boolean;
 }
 
-/** Signs rows, each for the bucket that it names. */
+/** Signs rows, each for the bucket that it names. It borrows the pool's buffers, where a Bucket would copy them. */
 export class RowSigner {
-  readonly #pool: SigningPool;
+  readonly #runtime: Runtime;
   readonly #target: Target;
   readonly #flags: TargetFlags;
-  readonly #options: SignOptions;
-  readonly #buckets = new Map<string | undefined, Bucket>();
+  readonly #plan: Plan;
+  readonly #buckets = new Map<string | undefined, Signer>();
+  readonly #cancellation = new Cancellation();
 
-  constructor(pool: SigningPool, target: Target, flags: TargetFlags, options: SignOptions) {
-    this.#pool = pool;
+  constructor(runtime: Runtime, target: Target, flags: TargetFlags, options: SignOptions) {
+    this.#runtime = runtime;
     this.#target = target;
     this.#flags = flags;
-    this.#options = options;
+    this.#plan = readOptions(readTarget(this.#anyTarget()), 'url', options);
   }
 
-  /** Signs one throwaway URL, so that a wrong flag is reported once, and not as the fault of every row. */
+  /** So that a wrong flag or credential is reported once, and not as the fault of every row. */
   async checkFlags(): Promise<void> {
-    const { bucket = 'example-1250000000' } = this.#target;
-    await this.#pool.bucket({ ...this.#target, bucket }).presign('key', this.#options);
+    const signer = new Signer(this.#runtime, this.#anyTarget());
+    await signer.all(
+      ['key'],
+      { plan: this.#plan, cancellation: this.#cancellation, read: (key) => readItem(signer.site, key) },
+      () => {},
+    );
   }
 
   async sign({ file, rows }: Block): Promise<SignedBlock> {
-    const batches: SignedBlock['batches'] = [];
+    const batches: SignedBatch<Row>[] = [];
     const groups = this.#groupByBucket(file, rows);
-    for (const [bucket, members] of groups) {
-      const onError = (problem: SignpoolError): void => {
-        (members[problem.index as number] as Row).problem = problem;
+    for (const [signer, members] of groups) {
+      const read = (row: Row): Request => {
+        if (row.json !== undefined || row.query) return readItem(signer.site, row);
+        checkKey(signer.site.provider, row.key);
+        return { key: row.key, fields: NO_FIELDS };
       };
-      for await (const batch of bucket.presignStream(members as (Row & Item)[], {
-        ...this.#options,
-        onError,
-      }))
-        batches.push(batch);
+      const job = { plan: this.#plan, cancellation: this.#cancellation, read, onError: noteProblem };
+      for await (const batch of signer.lend([members], job)) batches.push(batch);
     }
     const signed = batches.reduce((sum, batch) => sum + batch.items.length, 0);
     return { file, rows, batches, isPlain: groups.size <= 1 && signed === rows.length };
   }
 
-  #groupByBucket(file: string, rows: Row[]): Map<Bucket, Row[]> {
-    const groups = new Map<Bucket, Row[]>();
+  release({ batches }: SignedBlock): void {
+    for (const { lines } of batches) this.#runtime.recycle(lines);
+  }
+
+  /** Rows may be the only ones to name a bucket. */
+  #anyTarget(): Target {
+    const { bucket = this.#flags.endpoint === undefined ? 'example-1250000000' : undefined } = this.#target;
+    return { ...this.#target, bucket };
+  }
+
+  #groupByBucket(file: string, rows: Row[]): Map<Signer, Row[]> {
+    const groups = new Map<Signer, Row[]>();
     let last: { row: Row; members: Row[] } | undefined;
     for (const row of rows) {
       if (row.problem) continue;
@@ -76,7 +95,7 @@ export class RowSigner {
   }
 
   /** Gives the row a problem if it has no usable bucket. */
-  #bucketFor(file: string, row: Row): Bucket | undefined {
+  #bucketFor(file: string, row: Row): Signer | undefined {
     const given = this.#flags.bucket;
     const name = row.bucket ?? given;
     if (name === undefined) requireBucket(this.#flags, `${file}:${row.line}: The row names no bucket. `);
@@ -90,7 +109,7 @@ export class RowSigner {
       if (row.isCos && this.#target.provider !== 'cos')
         throw badInput('A cos:// row needs --provider cos.', 'INVALID_PROVIDER');
       if (this.#buckets.size > MOST_BUCKETS) this.#buckets.clear();
-      const bucket = this.#buckets.get(name) ?? this.#pool.bucket({ ...this.#target, bucket: name });
+      const bucket = this.#buckets.get(name) ?? new Signer(this.#runtime, { ...this.#target, bucket: name });
       this.#buckets.set(name, bucket);
       return bucket;
     } catch (error) {
@@ -99,6 +118,10 @@ export class RowSigner {
       return undefined;
     }
   }
+}
+
+function noteProblem(problem: SignpoolError, row: Row): void {
+  row.problem = problem;
 }
 
 function isVisibleAscii(code: number): boolean {
@@ -113,7 +136,7 @@ function warnOfOddKey(file: string, line: number, key: string): void {
       `${file}:${line}: This key starts or ends with a space. Such keys are signed as they are.`,
     );
   }
-  if (DOT_SEGMENT.test(key)) {
+  if ((key.includes('./') || key[key.length - 1] === '.') && DOT_SEGMENT.test(key)) {
     warnOnce(
       'dot segments',
       `${file}:${line}: This key has a dot segment (. or ..), which browsers and fetch fold, breaking the signature.`,

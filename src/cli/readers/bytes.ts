@@ -6,7 +6,7 @@ import { badInput, InputError } from '../problems.js';
 import { peek } from './peek.js';
 
 /** About one batch of keys. */
-const CHUNK_BYTES = 160 * 1024;
+const CHUNK_BYTES = 80 * 1024;
 
 const OTHER_FILES = [
   ['PK\x03\x04', 'a zip archive or an Excel workbook. Unpack it, or save it as CSV'],

@@ -17,22 +17,23 @@ export class CsvWriter {
     this.#rawCells = rawCells;
   }
 
-  header(records: OutputRecord[]): string {
+  header(candidates: (OutputRecord | undefined)[]): string {
+    const records = this.#columns.length > 0 ? [] : candidates.filter((record) => record !== undefined);
     const [first] = records;
-    if (this.#columns.length > 0 || !first) return '';
+    if (!first) return '';
     const others = new Set(records.flatMap(({ names }) => (names === first.names ? [] : names)));
     this.#columns = [...first.names, ...[...others].filter((name) => !first.names.includes(name))];
     return this.#join(this.#columns);
   }
 
-  line({ names, cells }: OutputRecord): string {
+  line({ names, cells, urlAt }: OutputRecord): string {
     const columns = this.#columns;
     if (
       names === this.#sameAsColumns ||
       (names.length === columns.length && names.every((name, at) => name === columns[at]))
     ) {
       this.#sameAsColumns = names;
-      return this.#join(cells);
+      return this.#join(cells, urlAt);
     }
     const stray = names.find((name) => !columns.includes(name));
     if (stray !== undefined) {
@@ -43,12 +44,13 @@ export class CsvWriter {
     return this.#join(columns.map((name) => cells[names.indexOf(name)] ?? ''));
   }
 
-  #join(cells: readonly Cell[]): string {
+  /** Our URL is most of a line, and never needs quoting. */
+  #join(cells: readonly Cell[], urlAt = -1): string {
     let line = '';
     for (let at = 0; at < cells.length; at++) {
       const cell = cells[at] as Cell;
       const text = typeof cell === 'string' ? cell : textOf(cell.json);
-      line += (at === 0 ? '' : ',') + (NEEDS_CARE.test(text) ? this.#escape(text) : text);
+      line += (at === 0 ? '' : ',') + (at !== urlAt && NEEDS_CARE.test(text) ? this.#escape(text) : text);
     }
     return `${line}\n`;
   }

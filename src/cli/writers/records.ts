@@ -15,34 +15,34 @@ export type Cell = string | RawJson;
 export interface OutputRecord {
   names: readonly string[];
   cells: Cell[];
+  /** Which cell is our URL. */
+  urlAt: number;
 }
 
 const KEY_ONLY = ['key'];
 const BUCKET_AND_KEY = ['bucket', 'key'];
 
 /** Makes a row's output: its own columns, then the URL, its expiry, and the headers that the client must send. */
-export function recordMaker(options: SignOptions): (row: Row, url: string, date: Date) => OutputRecord {
+export function recordMaker(options: SignOptions): (row: Row, url: string, time: number) => OutputRecord {
   const commonHeaders = headersFor(options, {});
   let last = { end: 0, text: '' };
   let lastNames = { own: KEY_ONLY as readonly string[], hasHeaders: false, all: addNames(KEY_ONLY, false) };
-  return (row, url, date) => {
-    const end =
-      date.getTime() +
-      ((row.expiresIn ?? options.expiresIn ?? DEFAULT_EXPIRY) + (options.roundTo ?? 0)) * 1000;
-    if (end !== last.end) last = { end, text: new Date(end).toISOString().replace('.000', '') };
+  return (row, url, time) => {
+    const end = time + (row.expiresIn ?? options.expiresIn ?? DEFAULT_EXPIRY) + (options.roundTo ?? 0);
+    if (end !== last.end) last = { end, text: new Date(end * 1000).toISOString().replace('.000', '') };
     const headers = row.headers ? headersFor(options, row) : commonHeaders;
     const { names, cells } = ownColumns(row);
     const hasHeaders = headers !== undefined;
     if (names !== lastNames.own || hasHeaders !== lastNames.hasHeaders) {
       lastNames = { own: names, hasHeaders, all: addNames(names, hasHeaders) };
     }
-    cells.push(url, last.text);
+    const urlAt = cells.push(url, last.text) - 2;
     if (headers) cells.push(headers);
-    return { names: lastNames.all, cells };
+    return { names: lastNames.all, cells, urlAt };
   };
 }
 
-function ownColumns({ key = '', bucket, columns, cells, json }: Row): OutputRecord {
+function ownColumns({ key = '', bucket, columns, cells, json }: Row): Omit<OutputRecord, 'urlAt'> {
   if (columns && cells) return { names: columns, cells };
   if (json === undefined)
     return bucket === undefined

@@ -1,4 +1,4 @@
-import { paceCollector } from './garbage.js';
+import { paceCollector } from '../garbage.js';
 
 /** Text that ends in a line break. A Buffer is borrowed, and valid until the next batch is asked for. */
 export type Lines = Buffer | string;
@@ -7,17 +7,20 @@ const LINE_FEED = 0x0a;
 /** Node keeps a longer string outside the heap, where its growth sets off more full collections. */
 const PIECE_BYTES = 900_000;
 
-/** The lines are slices of long strings, which costs far less than decoding each, and keeps those alive. */
-export function splitLines(lines: Lines): string[] {
-  if (typeof lines === 'string') return lines.slice(0, -1).split('\n');
-  let all: string[] = [];
+/** Decodes about `pieceBytes` at a time. The lines are slices of that string, and keep it alive. */
+export function* linesByPiece(lines: Lines, pieceBytes: number): Generator<string[]> {
+  if (typeof lines === 'string') return yield splitLines(lines);
   for (let start = 0; start < lines.length; ) {
-    const end = lines.indexOf(LINE_FEED, Math.min(start + PIECE_BYTES, lines.length - 1));
-    const piece = lines.toString('latin1', start, end).split('\n');
-    all = start === 0 ? piece : all.concat(piece);
+    const end = lines.indexOf(LINE_FEED, Math.min(start + pieceBytes, lines.length - 1));
+    yield lines.toString('latin1', start, end).split('\n');
     start = end + 1;
   }
-  return all;
+}
+
+/** Slicing long strings costs far less than decoding each line. */
+export function splitLines(lines: Lines): string[] {
+  if (typeof lines === 'string') return lines.slice(0, -1).split('\n');
+  return ([] as string[]).concat(...linesByPiece(lines, PIECE_BYTES));
 }
 
 /** Each line is a string of its own, for callers who may keep one and drop the rest. */

@@ -3,18 +3,19 @@ import { asBuffer } from '../../engines/buffers.js';
 import type { EngineName } from '../../engines/engine.js';
 import { type Facilities, Occasion } from '../../signing/occasion.js';
 import type { Plan } from '../../signing/request/options.js';
-import type { Site } from '../../signing/site.js';
+import { readTarget, type Site } from '../../signing/site.js';
 import { TemplateCache } from '../../signing/template-cache.js';
+import type { Target } from '../../signing/types.js';
 import type { Cancellation } from '../flow/cancellation.js';
 import { slices } from '../flow/groups.js';
 import { inOrder, type Started, started } from '../flow/in-order.js';
 import type { Runtime } from '../runtime.js';
 import type { SignTask } from '../tasks.js';
-import type { CredentialSource } from './credential-source.js';
+import { type CredentialSource, credentialSource } from './credential-source.js';
 import type { Lines } from './lines.js';
 import { BATCH_WEIGHT, type ItemReader, type Packed, pack } from './pack.js';
 
-export const BATCH_ITEMS = 4096;
+export const BATCH_ITEMS = 2048;
 /** Below this a trip to a worker costs more than it saves. docs/performance.md has the measurement. */
 const BREAK_EVEN_ITEMS = 1024;
 
@@ -37,10 +38,10 @@ export class Signer {
   readonly #templates = new TemplateCache();
   #facilities?: Facilities;
 
-  constructor(runtime: Runtime, site: Site, credentials: CredentialSource) {
+  constructor(runtime: Runtime, target: Target) {
     this.#runtime = runtime;
-    this.site = site;
-    this.#credentials = credentials;
+    this.site = readTarget(target);
+    this.#credentials = credentialSource(target, runtime.refreshers);
   }
 
   async occasion(plan: Plan, cancellation: Cancellation): Promise<Occasion> {
@@ -76,10 +77,15 @@ export class Signer {
   }
 
   async *stream<T>(groups: Groups<T>, job: SigningJob<T>): AsyncGenerator<SignedBatch<T>> {
-    for await (const batch of inOrder(this.#dispatch(groups, job), this.#runtime.window)) {
+    for await (const batch of this.lend(groups, job)) {
       yield batch;
       this.#runtime.recycle(batch.lines);
     }
+  }
+
+  /** As `stream`, but each batch's lines stay valid until the caller recycles them. */
+  lend<T>(groups: Groups<T>, job: SigningJob<T>): AsyncGenerator<SignedBatch<T>> {
+    return inOrder(this.#dispatch(groups, job), this.#runtime.window);
   }
 
   async *#dispatch<T>(groups: Groups<T>, job: SigningJob<T>): AsyncGenerator<Started<SignedBatch<T>>> {
