@@ -9,32 +9,39 @@ export function median(values: number[]): number {
 
 /**
  * Each contender's median rate a second. They take turns, round after round, so that a slow spell of the
- * machine falls on them all. The first round warms up and is not counted.
+ * machine falls on them all. A turn starts with a full collection, so that nobody pays for another's garbage.
+ * That also drops optimised code, so an uncounted run comes first, unless the work is too long for it to matter.
  */
 export async function race<Name extends string>(
   contenders: Record<Name, Contender>,
-  rounds = 7,
+  { rounds = 7, warmsEachTurn = true } = {},
 ): Promise<Record<Name, number>> {
   const entries = Object.entries<Contender>(contenders).map(([name, run]) => ({
     name,
     run,
-    amount: 0,
     rates: [] as number[],
   }));
-  for (let round = 0; round <= rounds; round++) {
-    const bench = new Bench({ iterations: 1, time: 0, warmup: false, throws: true });
-    for (const entry of entries) {
-      const run = async (): Promise<void> => {
-        entry.amount = await entry.run();
-      };
-      // Nobody pays for the garbage of the contender before it.
-      bench.add(entry.name, run, { async: true, beforeAll: () => globalThis.gc?.() });
-    }
-    for (const [index, { result }] of (await bench.run()).entries()) {
-      const entry = entries[index];
-      if (round > 0 && entry && result.state === 'completed')
-        entry.rates.push((entry.amount / result.latency.mean) * 1000);
-    }
+  for (let round = 0; round < rounds; round++) {
+    for (const { run, rates } of entries) rates.push(await takeTurn(run, warmsEachTurn || round === 0));
   }
   return Object.fromEntries(entries.map(({ name, rates }) => [name, median(rates)])) as Record<Name, number>;
+}
+
+async function takeTurn(run: Contender, warmup: boolean): Promise<number> {
+  globalThis.gc?.();
+  let amount = 0;
+  const work = async (): Promise<void> => {
+    amount = await run();
+  };
+  const bench = new Bench({
+    iterations: 1,
+    time: 0,
+    warmup,
+    warmupIterations: 1,
+    warmupTime: 0,
+    throws: true,
+  });
+  const [task] = await bench.add('turn', work, { async: true }).run();
+  if (task?.result.state !== 'completed') throw new Error('A contender did not finish.');
+  return (amount / task.result.latency.mean) * 1000;
 }

@@ -34,7 +34,7 @@ export async function batches(results: Results): Promise<void> {
   }
   const { lean, ...rates } = await race(
     { ...contenders, lean: await checkedRival(leanS3(), s3, keys.slice(-30_000)) },
-    5,
+    { rounds: 5 },
   );
   results.add('presignMany by batch size', 'URLs/s', { ...rates, 'lean-s3': lean });
   results.ratio('slowest batch size / lean-s3', Math.min(...Object.values<number>(rates)) / lean, {
@@ -53,9 +53,17 @@ function taskOf(keys: string[]): SignTask {
   return { kind: 'sign', engine: 'simd', batch: builder.pack() };
 }
 
+function recycling(run: (task: SignTask) => Promise<Uint8Array>, task: SignTask): () => Promise<void> {
+  let spare: ArrayBuffer | undefined;
+  return async () => {
+    spare = (await run({ ...task, spare })).buffer as ArrayBuffer;
+  };
+}
+
 /** Times one job on the calling thread, and split between two warm workers, below the pool's own choice. */
 async function breakEven(results: Results, keys: string[]): Promise<void> {
   const crew = new Crew(join(DIST, 'signpool-worker.cjs'), 2);
+  const onCrew = (task: SignTask): Promise<Uint8Array> => crew.run(task);
   const contenders: Record<string, Contender> = {};
   for (const size of [128, 256, 512, 1024, 2048, 4096]) {
     const [whole, half] = [taskOf(keys.slice(0, size)), taskOf(keys.slice(0, size / 2))];
@@ -65,10 +73,15 @@ async function breakEven(results: Results, keys: string[]): Promise<void> {
         for (let done = 0; done < 2 ** 16; done += size) await run();
         return 2 ** 16;
       };
-    contenders[`${size} on the calling thread`] = repeatedly(() => runTask(whole));
-    contenders[`${size} on two workers`] = repeatedly(() => Promise.all([crew.run(half), crew.run(half)]));
+    const [here, first, second] = [
+      recycling(runTask, whole),
+      recycling(onCrew, half),
+      recycling(onCrew, half),
+    ];
+    contenders[`${size} on the calling thread`] = repeatedly(here);
+    contenders[`${size} on two workers`] = repeatedly(() => Promise.all([first(), second()]));
   }
-  results.add('Break-even', 'URLs/s', await race(contenders, 5));
+  results.add('Break-even', 'URLs/s', await race(contenders, { rounds: 5 }));
   crew.retire();
   await crew.ended;
 }

@@ -68,12 +68,12 @@ export async function command(results: Results): Promise<void> {
       'CSV to URLs': presign('CSV to URLs', csv),
       'CSV to CSV': presign('CSV to CSV', csv, '--to', 'csv'),
     },
-    5,
+    { rounds: 5, warmsEachTurn: false },
   );
   // On its own, because writing out gigabytes disturbs whatever runs next.
   const toFile = await race(
     { 'lines to a file, with fsync': presign('lines to a file', lines, '-o', output) },
-    1,
+    { rounds: 1, warmsEachTurn: false },
   );
   for (const path of [lines, csv, output]) rmSync(path);
   await pool.close();

@@ -22,7 +22,7 @@ export async function engines(results: Results): Promise<void> {
       const share = engine === 'simd' ? keys : keys.slice(-50_000);
       contenders[`${provider}, ${name}`] = () => drain(bucket, share);
     }
-    results.add('presignStream by engine', 'URLs/s', await race(contenders, 3));
+    results.add('presignStream by engine', 'URLs/s', await race(contenders, { rounds: 3 }));
   }
   await Promise.all(setups.map(({ pool }) => pool.close()));
 }

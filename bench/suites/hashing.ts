@@ -106,7 +106,7 @@ async function largeFile(
       ),
       'CRC64NVME of parts': parts(auto, 'crc64nvme'),
     },
-    5,
+    { rounds: 5, warmsEachTurn: false },
   );
   rmSync(path);
 
@@ -148,7 +148,7 @@ async function smallFiles(results: Results, pool: SigningPool): Promise<void> {
         paths.map((path) => createHash('sha256').update(readFileSync(path)).digest('hex')),
       ),
     },
-    15,
+    { rounds: 15 },
   );
   rmSync(folder, { recursive: true });
   results.add('20,000 files of 4 KiB', 'files/s', rates);

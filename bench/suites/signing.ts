@@ -37,7 +37,7 @@ async function presigning(results: Results, pool: SigningPool, keys: string[]): 
       aws4: await checkedRival(rivals.aws4Url, s3, few.slice(-10_000)),
       'AWS SDK': await checkedRival(rivals.awsSdk(), s3, few.slice(-500)),
     },
-    11,
+    { rounds: 9 },
   );
   results.add('S3 URLs', 'URLs/s', rates);
   const { presignStream: stream, 'lean-s3': lean } = rates;

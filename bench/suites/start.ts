@@ -17,7 +17,7 @@ export async function start(results: Results): Promise<void> {
       bare: once('-e', '0'),
       command: once(join(DIST, 'cli.js'), 'presign', oneKey, '--region', 'eu-west-1', '--bucket', 'photos'),
     },
-    21,
+    { rounds: 21, warmsEachTurn: false },
   );
 
   const probe = compiled('probes/first-urls');

@@ -5,7 +5,7 @@ import { readCsv } from '../../src/cli/readers/csv-records.js';
 import { readBlocks } from '../../src/cli/readers/index.js';
 import { jsonItemParser, readJsonArray } from '../../src/cli/readers/json.js';
 import { readLines } from '../../src/cli/readers/lines.js';
-import { rowFor } from '../../src/cli/readers/row.js';
+import { asRows, rowFor } from '../../src/cli/readers/row.js';
 import * as any from '../support/arbitraries.js';
 import { collect, scratchFolder } from '../support/fixtures.js';
 
@@ -54,7 +54,7 @@ it('decodes characters that straddle the reads of a file', async () => {
     Buffer.from(`\ufeff${keys.join('\r\n')}`, 'utf16le').swap16(),
   ]) {
     const blocks = await collect(readBlocks(write('wide.txt', bytes), {}));
-    expect(blocks.flatMap(({ rows }) => rows.map((row) => row.key))).toEqual(keys);
+    expect(blocks.map(asRows).flatMap(({ rows }) => rows.map((row) => row.key))).toEqual(keys);
   }
 });
 
@@ -88,7 +88,7 @@ it('gives rows or a clear error for any damage, and never a key that the file do
         ).toBe(true);
       // Escapes and UTF-16 rightly give keys that are not spelled out in the bytes.
       if (/[%+\\]|""|^\xff\xfe|^\xfe\xff/.test(bytes.toString('latin1'))) return;
-      for (const row of outcome.flatMap(({ rows }) => rows))
+      for (const row of outcome.map(asRows).flatMap(({ rows }) => rows))
         expect(row.problem ?? bytes.includes(row.key)).toBeTruthy();
     },
   );

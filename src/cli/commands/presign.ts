@@ -2,14 +2,13 @@ import { type Command, Option } from 'commander';
 import { slices } from '../../pool/flow/groups.js';
 import { inOrder, type Started, started } from '../../pool/flow/in-order.js';
 import { Runtime } from '../../pool/runtime.js';
-import { BATCH_ITEMS } from '../../pool/sign/signer.js';
 import { resolveTarget } from '../environment.js';
 import { addObjectFlags, type SigningFlags, signOptionsOf, withExamples } from '../flags.js';
 import { OUTPUT_FORMATS, renderer } from '../presign/render.js';
 import { RowSigner, type SignedBlock } from '../presign/row-signer.js';
 import { EXIT, InputError, UsageError } from '../problems.js';
 import { readBlocks } from '../readers/index.js';
-import { FORMATS, type ReadOptions } from '../readers/row.js';
+import { asRows, FORMATS, type ReadOptions } from '../readers/row.js';
 import { checkEncoding } from '../readers/text.js';
 import { progressLine, report, warn } from '../terminal.js';
 import { withDestination } from '../writers/destination.js';
@@ -20,6 +19,9 @@ interface Flags extends SigningFlags, ReadOptions {
   rawCells?: boolean;
   keepGoing?: boolean;
 }
+
+/** A read of very short keys is cut into blocks of this many, to bound the URLs held at once. */
+const MOST_ROWS = 8192;
 
 export function definePresign(program: Command): void {
   const command = program
@@ -59,8 +61,12 @@ async function presign(files: string[], flags: Flags): Promise<void> {
 
   async function* work(): AsyncGenerator<Started<SignedBlock>> {
     for (const path of files.length > 0 ? files : ['-']) {
-      for await (const { file, rows } of readBlocks(path, flags)) {
-        for (const some of slices(rows, BATCH_ITEMS)) yield started(signer.sign({ file, rows: some }));
+      for await (const block of readBlocks(path, flags)) {
+        if ('keys' in block && flags.to === 'url' && block.keys.length <= MOST_ROWS)
+          yield started(signer.signKeys(block));
+        else
+          for (const rows of slices(asRows(block).rows, MOST_ROWS))
+            yield started(signer.signRows({ file: block.file, rows }));
       }
     }
   }
@@ -79,7 +85,7 @@ async function presign(files: string[], flags: Flags): Promise<void> {
         }
       }
       signer.release(block);
-      rows += block.rows.length;
+      rows += ('keys' in block ? block.keys : block.rows).length;
       progress?.(rows);
     }
   });

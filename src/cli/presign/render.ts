@@ -73,8 +73,10 @@ export function renderer({ to, rawCells = false }: OutputFlags, options: SignOpt
     }
   }
 
-  return function* ({ file, rows, batches, isPlain }) {
-    if (to === 'url' && isPlain) return yield* batches.map((batch) => batch.lines);
+  return function* (block) {
+    if ('keys' in block || (to === 'url' && block.isPlain))
+      return yield* block.batches.map(({ lines }) => lines);
+    const { file, rows, batches, isPlain } = block;
     const recordOf = new Map<Row, OutputRecord | undefined>();
     for (const batch of batches) {
       for (const piece of recordsOf(batch)) {

@@ -1,6 +1,7 @@
 import { describe, SignpoolError } from '../../errors.js';
 import { Cancellation } from '../../pool/flow/cancellation.js';
 import type { Runtime } from '../../pool/runtime.js';
+import type { ItemReader } from '../../pool/sign/pack.js';
 import { type SignedBatch, Signer } from '../../pool/sign/signer.js';
 import { NO_FIELDS } from '../../signing/request/fields.js';
 import { type Request, readItem } from '../../signing/request/item.js';
@@ -11,19 +12,23 @@ import type { SignOptions, Target } from '../../signing/types.js';
 import { requireBucket } from '../environment.js';
 import type { TargetFlags } from '../flags.js';
 import { badInput } from '../problems.js';
-import type { Block, Row } from '../readers/row.js';
-import { warnOnce } from '../terminal.js';
+import { asRows, type Block, type KeyBlock, type Row } from '../readers/row.js';
+import { warnOfOddKey } from './odd-keys.js';
 
 const MOST_BUCKETS = 1024;
-const DOT_SEGMENT = /(?:^|\/)\.\.?(?:\/|$)/;
-const EDGE_SPACE = /^\s|\s$/;
 
-export interface SignedBlock extends Block {
+export interface SignedRows extends Block {
   /** Bucket by bucket. A row that is in none has a `problem`. */
   batches: SignedBatch<Row>[];
   /** Every row was signed, and the batches are in the rows' order. */
   isPlain: boolean;
 }
+
+export interface SignedKeys extends KeyBlock {
+  batches: SignedBatch<string>[];
+}
+
+export type SignedBlock = SignedRows | SignedKeys;
 
 /** Signs rows, each for the bucket that it names. It borrows the pool's buffers, where a Bucket would copy them. */
 export class RowSigner {
@@ -44,14 +49,24 @@ export class RowSigner {
   /** So that a wrong flag or credential is reported once, and not as the fault of every row. */
   async checkFlags(): Promise<void> {
     const signer = new Signer(this.#runtime, this.#anyTarget());
-    await signer.all(
-      ['key'],
-      { plan: this.#plan, cancellation: this.#cancellation, read: (key) => readItem(signer.site, key) },
-      () => {},
-    );
+    await this.#sign(signer, ['key'], { read: (key) => readItem(signer.site, key) });
   }
 
-  async sign({ file, rows }: Block): Promise<SignedBlock> {
+  /** If a key is bad, the block is signed again as rows, which know their lines. */
+  async signKeys(block: KeyBlock): Promise<SignedBlock> {
+    const { file, firstLine, keys } = block;
+    const signer = this.#bucketFor(file, { line: firstLine });
+    if (!signer) return this.signRows(asRows(block));
+    for (let at = 0; at < keys.length; at++) warnOfOddKey(file, firstLine + at, keys[at] as string);
+    let hasBadKey = false;
+    const onError = (): void => {
+      hasBadKey = true;
+    };
+    const batches = await this.#sign(signer, keys, { read: (key) => readItem(signer.site, key), onError });
+    return hasBadKey ? this.signRows(asRows(block)) : { file, firstLine, keys, batches };
+  }
+
+  async signRows({ file, rows }: Block): Promise<SignedRows> {
     const batches: SignedBatch<Row>[] = [];
     const groups = this.#groupByBucket(file, rows);
     for (const [signer, members] of groups) {
@@ -60,8 +75,7 @@ export class RowSigner {
         checkKey(signer.site.provider, row.key);
         return { key: row.key, fields: NO_FIELDS };
       };
-      const job = { plan: this.#plan, cancellation: this.#cancellation, read, onError: noteProblem };
-      for await (const batch of signer.lend([members], job)) batches.push(batch);
+      batches.push(...(await this.#sign(signer, members, { read, onError: noteProblem })));
     }
     const signed = batches.reduce((sum, batch) => sum + batch.items.length, 0);
     return { file, rows, batches, isPlain: groups.size <= 1 && signed === rows.length };
@@ -69,6 +83,13 @@ export class RowSigner {
 
   release({ batches }: SignedBlock): void {
     for (const { lines } of batches) this.#runtime.recycle(lines);
+  }
+
+  async #sign<T>(signer: Signer, items: T[], reader: ItemReader<T>): Promise<SignedBatch<T>[]> {
+    const batches: SignedBatch<T>[] = [];
+    const job = { plan: this.#plan, cancellation: this.#cancellation, ...reader };
+    for await (const batch of signer.lend([items], job)) batches.push(batch);
+    return batches;
   }
 
   /** Rows may be the only ones to name a bucket. */
@@ -122,24 +143,4 @@ export class RowSigner {
 
 function noteProblem(problem: SignpoolError, row: Row): void {
   row.problem = problem;
-}
-
-function isVisibleAscii(code: number): boolean {
-  return code > 0x20 && code < 0x7f;
-}
-
-function warnOfOddKey(file: string, line: number, key: string): void {
-  const hasPlainEdges = isVisibleAscii(key.charCodeAt(0)) && isVisibleAscii(key.charCodeAt(key.length - 1));
-  if (!hasPlainEdges && EDGE_SPACE.test(key)) {
-    warnOnce(
-      'edge spaces',
-      `${file}:${line}: This key starts or ends with a space. Such keys are signed as they are.`,
-    );
-  }
-  if ((key.includes('./') || key[key.length - 1] === '.') && DOT_SEGMENT.test(key)) {
-    warnOnce(
-      'dot segments',
-      `${file}:${line}: This key has a dot segment (. or ..), which browsers and fetch fold, breaking the signature.`,
-    );
-  }
 }

@@ -3,10 +3,10 @@ import { readCsv } from './csv-records.js';
 import { detectLayout, type Layout } from './detect.js';
 import { readInventory } from './inventory.js';
 import { jsonItemParser, readJsonArray } from './json.js';
-import { readLines } from './lines.js';
+import { readKeyLines, readLines } from './lines.js';
 import { parseListingLine } from './listing.js';
 import { peek } from './peek.js';
-import { type Block, type ReadOptions, type Row, rowFor } from './row.js';
+import type { Block, KeyBlock, ReadOptions, Row } from './row.js';
 import { readText } from './text.js';
 
 const HEAD_CHARACTERS = 32_768;
@@ -14,7 +14,7 @@ const HEAD_CHARACTERS = 32_768;
 const PIPE_PATIENCE_MS = 300;
 
 /** Reads a file, or `-` for stdin, in whatever format it has. */
-export async function* readBlocks(path: string, options: ReadOptions): AsyncGenerator<Block> {
+export async function* readBlocks(path: string, options: ReadOptions): AsyncGenerator<Block | KeyBlock> {
   const file = displayName(path);
   const { head, isWhole, all } = await peek(
     readText(path, options.encoding),
@@ -29,6 +29,7 @@ export async function* readBlocks(path: string, options: ReadOptions): AsyncGene
     options,
   );
   if (layout.kind === 'inventory') return yield* readInventory(path, all);
+  if (layout.kind === 'lines') return yield* readKeyLines(file, all);
   for await (const rows of readRows(file, all, layout, options)) yield { file, rows };
 }
 
@@ -45,9 +46,7 @@ function readRows(
       return readJsonArray(file, text, jsonItemParser(file, column));
     case 'jsonLines':
       return readLines(text, jsonItemParser(file, column));
-    case 'listing':
-      return readLines(text, parseListingLine);
     default:
-      return readLines(text, rowFor);
+      return readLines(text, parseListingLine);
   }
 }

@@ -1,4 +1,12 @@
-import { MAX_ROW_CHARACTERS, NOT_DECODED, type Row, TOO_LONG } from './row.js';
+import {
+  type Block,
+  type KeyBlock,
+  MAX_ROW_CHARACTERS,
+  NOT_DECODED,
+  type Row,
+  rowFor,
+  TOO_LONG,
+} from './row.js';
 
 export const LINE_END = /\r\n?|\n/;
 export const OVERLONG_LINE: unique symbol = Symbol('overlong line');
@@ -36,28 +44,63 @@ export async function* wholeLines(
   if (partial !== '' || (heldReturn && !isSkipping)) yield partial + (heldReturn || '\n');
 }
 
-/** For formats with a row a line. Empty lines are passed over, and so is one that `parse` returns nothing for. */
-export async function* readLines<T>(
-  chunks: AsyncIterable<string>,
-  parse: (line: number, text: string) => T | undefined,
-  keepsRawBytes = false,
-): AsyncGenerator<(T | Row)[]> {
-  let line = 0;
+interface Lines {
+  firstLine: number;
+  /** Left out for a single line that was too long to keep. */
+  piece?: string;
+  lines: string[];
+}
+
+async function* numberedLines(chunks: AsyncIterable<string>): AsyncGenerator<Lines> {
+  let firstLine = 1;
   for await (const piece of wholeLines(chunks)) {
     if (piece === OVERLONG_LINE) {
-      yield [{ line: ++line, problem: TOO_LONG }];
+      yield { firstLine: firstLine++, lines: [] };
       continue;
     }
     const lines = piece.includes('\r') ? piece.split(LINE_END) : piece.split('\n');
     lines.pop();
-    const isClean = keepsRawBytes || piece.isWellFormed();
-    const rows: (T | Row)[] = [];
-    for (const text of lines) {
-      line++;
-      if (text === '') continue;
-      const row = isClean || text.isWellFormed() ? parse(line, text) : { line, problem: NOT_DECODED };
-      if (row) rows.push(row);
-    }
-    yield rows;
+    yield { firstLine, piece, lines };
+    firstLine += lines.length;
+  }
+}
+
+type ParseLine<T> = (line: number, text: string) => T | undefined;
+
+function parseLines<T>(
+  { firstLine, piece, lines }: Lines,
+  parse: ParseLine<T>,
+  keepsRawBytes: boolean,
+): (T | Row)[] {
+  if (piece === undefined) return [{ line: firstLine, problem: TOO_LONG }];
+  const isClean = keepsRawBytes || piece.isWellFormed();
+  const rows: (T | Row)[] = [];
+  for (const [at, text] of lines.entries()) {
+    if (text === '') continue;
+    const line = firstLine + at;
+    const row = isClean || text.isWellFormed() ? parse(line, text) : { line, problem: NOT_DECODED };
+    if (row) rows.push(row);
+  }
+  return rows;
+}
+
+/** For formats with a row a line. Empty lines are passed over, and so is one that `parse` returns nothing for. */
+export async function* readLines<T>(
+  chunks: AsyncIterable<string>,
+  parse: ParseLine<T>,
+  keepsRawBytes = false,
+): AsyncGenerator<(T | Row)[]> {
+  for await (const lines of numberedLines(chunks)) yield parseLines(lines, parse, keepsRawBytes);
+}
+
+/** A key or an address a line. */
+export async function* readKeyLines(
+  file: string,
+  chunks: AsyncIterable<string>,
+): AsyncGenerator<Block | KeyBlock> {
+  for await (const some of numberedLines(chunks)) {
+    const { firstLine, piece, lines } = some;
+    const isPlain = piece?.isWellFormed() && !piece.includes('://') && !lines.includes('');
+    yield isPlain ? { file, firstLine, keys: lines } : { file, rows: parseLines(some, rowFor, false) };
   }
 }

@@ -23,6 +23,18 @@ export interface Block {
   rows: Row[];
 }
 
+/** Consecutive lines, each a plain key. A Row for each would cost the commonest input a tenth of its speed. */
+export interface KeyBlock {
+  file: string;
+  firstLine: number;
+  keys: string[];
+}
+
+export function asRows(block: Block | KeyBlock): Block {
+  if ('rows' in block) return block;
+  return { file: block.file, rows: block.keys.map((key, at) => ({ line: block.firstLine + at, key })) };
+}
+
 export const FORMATS = ['lines', 'csv', 'tsv', 'jsonl', 'json', 'ls', 'inventory'] as const;
 export type Format = (typeof FORMATS)[number];
 
