@@ -117,7 +117,7 @@ describe.each([2, 0])('with %d threads', (threads) => {
         onProgress: () => controller.abort('enough'),
       });
       await expect(hashing).rejects.toMatchObject({ code: 'ABORTED', cause: 'enough' });
-      await vi.waitFor(() => expect([pool.stats().running, handlesOn(path)]).toEqual([0, []]), 10_000);
+      expect([pool.stats().running, handlesOn(path)]).toEqual([0, []]);
       const bytes = seededBytes(MIB);
       expect((await pool.hash(bytes)).digests.sha256).toBe(hexDigest('sha256', bytes));
       expect(started).toHaveBeenCalledTimes(threads);

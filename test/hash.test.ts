@@ -172,6 +172,7 @@ it.skipIf(!existsSync('/proc/version'))(
         digestsOf(['sha256'], readFileSync('/proc/version')),
       );
     }
+    await expect(pool.hashParts('/proc/version')).rejects.toMatchObject({ code: 'FILE_CHANGED' });
     await expect(pool.hashParts(pipe)).rejects.toMatchObject({ code: 'NOT_A_FILE', path: pipe });
   },
 );

@@ -1,4 +1,4 @@
-import { fstatSync, read } from 'node:fs';
+import { fstatSync, read, readSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import type { Failure, FileRange, Range } from '../src/pool/tasks.js';
@@ -39,6 +39,8 @@ function fileReader({ file, offset, size }: FileRange): RangeReader {
     if (descriptor === undefined) {
       descriptor = openFile(file);
       assertUnchanged(file, fstatSync(descriptor));
+      // Files in /proc say that they are empty.
+      if (file.size === 0 && readSync(descriptor, Buffer.alloc(1)) > 0) throw fileChanged(file.path);
     }
     for (let filled = 0; filled < chunk.length; ) {
       const { bytesRead } = await readAt(descriptor, chunk, filled, chunk.length - filled, offset + done);

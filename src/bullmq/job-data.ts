@@ -1,20 +1,11 @@
 import { isRecord } from '../checks.js';
 import { describe, SignpoolError } from '../errors.js';
+import { REQUEST_FIELDS } from '../signing/request/fields.js';
 import type { SignOptions } from '../signing/types.js';
 
 type Kind = 'string' | 'number' | 'array' | 'any';
 
-const SIGN_OPTIONS = [
-  'method',
-  'query',
-  'headers',
-  'expiresIn',
-  'downloadAs',
-  'payloadHash',
-  'roundTo',
-  'strictExpiry',
-  'date',
-];
+const SIGN_OPTIONS = [...REQUEST_FIELDS, 'roundTo', 'strictExpiry', 'date'];
 const ISO_TIME = /^\d{4}-\d\d-\d\d(?:T\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:\d\d))?$/;
 
 export function invalidJob(message: string): SignpoolError {

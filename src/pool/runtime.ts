@@ -90,6 +90,7 @@ export class Runtime {
       return result;
     } catch (error) {
       cancellation.cancel(aborted());
+      await cancellation.holders.idle();
       throw error;
     } finally {
       cancellation.release();

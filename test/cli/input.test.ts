@@ -25,6 +25,8 @@ describe('the same keys give the same URLs from', () => {
     ['lines', 'keys.txt', LINES],
     ['stdin, with no last line end', '-', LINES.trimEnd()],
     ['mixed line ends and empty rows', '-', `\r\n${KEYS[0]}\r${KEYS[1]}\r\n\n${KEYS[2]}\r`],
+    ['rows of spaces', 'keys.txt', ` \t\n${LINES}  \n`],
+    ['rows of spaces in a manifest', 'manifest.csv', manifestRows((key) => `photos,${key}\n  `)],
     ['a byte-order mark', 'keys.txt', `\ufeff${LINES}`],
     ['UTF-16', 'keys.txt', utf16(`\ufeff${LINES}`)],
     ['big-endian UTF-16 with no mark', 'keys.csv', utf16(table('\t', '\r\n')).swap16()],
@@ -126,6 +128,14 @@ it('warns once of edge spaces and of dot segments, and changes neither', async (
   ]);
 });
 
+it('warns when lines that look like a table are taken whole', async () => {
+  const { stdout, stderr } = await presign('-', 'a/1.jpg,x\nb/2.jpg,y\n');
+  expect([stdout, stderr]).toEqual([
+    await expectedLines(['a/1.jpg,x', 'b/2.jpg,y']),
+    expect.stringMatching(/warning: .*--column/),
+  ]);
+});
+
 it('keeps the order of many rows, across buckets and files', async () => {
   const addresses = numberedKeys(30_000).map((key, index) => `s3://bucket-${index % 3}/${key}`);
   const files = [
@@ -204,7 +214,7 @@ describe('a bad row', () => {
     ['keys.txt', 'a\ns3://other/k\nb\n', 2, /--bucket is photos/],
     ['keys.txt', 'a\ncos://photos/k\nb\n', 2, /--provider cos/],
     ['keys.csv', 'key,note\na,"two\r\nlines"\n,x\nb,y\n', 4, /empty/],
-    ['keys.csv', 'key,note\na,x\nc,d,e\nb,y\n', 3, /3 cells, not 2/],
+    ['keys.csv', 'key,note\na,x\nc,d,e\nb,y\n', 3, /2 cells, not 3/],
     ['keys.csv', 'key,note\na,x\n"c"d,x\nb,"y"\n', 3, /quote/],
     ['keys.jsonl', '"a"\n{"key":\n"b"\n', 2, /JSON/],
     ['keys.jsonl', '"a"\n{"key":7}\n"b"\n', 2, /strings/],
@@ -245,6 +255,8 @@ it.each([
   [1, 'keys.json', '["a", "b', /cut off/],
   [1, 'keys.json', '["a"] ["b"]', /after the JSON array/],
   [1, 'keys.csv', 'key\n"a\nb\n', /:2: .*never closed/],
+  [1, 'manifest.csv', 'other,a.jpg\nother,b.jpg\n', /:1: .*--bucket is photos/],
+  [1, 'manifest.csv', 'photos,a.jpg,a remark\n', /not a version ID/],
   [1, 'keys.xlsx', 'PK\x03\x04rest', /Excel/],
   [2, 'keys.csv', 'id,where\n1,a\n', /"where".*--column/],
   [2, 'keys.csv', 'path,filename\na,b\n', /"path" and "filename".*--column/],

@@ -1,6 +1,6 @@
 import type Papa from 'papaparse';
 import { badInput, InputError } from '../problems.js';
-import { LINE_END, OVERLONG_LINE, wholeLines } from './lines.js';
+import { isBlank, LINE_END, OVERLONG_LINE, wholeLines } from './lines.js';
 import { badRow, MAX_ROW_CHARACTERS, NOT_DECODED, type Row, TOO_LONG } from './row.js';
 
 export type CsvLibrary = typeof Papa;
@@ -73,7 +73,7 @@ export class CsvRecords<T> {
     for (const cells of records) {
       const line = this.line;
       this.line += hasQuotes ? 1 + linesWithin(cells) : 1;
-      if (cells[0] === '' && cells.every((cell) => cell === '')) continue;
+      if (!cells[0]?.trim() && isBlank(cells.join(''))) continue;
       const row =
         isClean || cells.every((cell) => cell.isWellFormed())
           ? this.#parse(line, cells)

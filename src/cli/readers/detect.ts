@@ -1,5 +1,6 @@
 import { extname } from 'node:path';
 import { UsageError } from '../problems.js';
+import { warn } from '../terminal.js';
 import { keyCandidates } from './column-names.js';
 import { loadCsvLibrary, type ParseRecord } from './csv-records.js';
 import { batchManifestParser } from './inventory.js';
@@ -24,6 +25,7 @@ const EXTENSIONS: Record<string, Format> = {
 
 const JSON_ARRAY = /^\s*\[\s*(?:["{]|\]\s*$|$)/;
 const JSON_OBJECT = /^\s*\{\s*["}]/;
+const DELIMITER = /[,\t;|]/;
 const BUCKET_NAME = /^(?=.*[a-z])[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$/;
 
 /** Tells how to read a file from the flags, else its name, else its first lines. `head` ends where a line does. */
@@ -86,12 +88,10 @@ function isBatchManifest({ records }: Sample, bucket?: string): boolean {
   // A number in third place is a size: the file is an inventory's data, whose schema is in its manifest.json.
   const fits = (cells: string[]): boolean =>
     BUCKET_NAME.test(cells[0] ?? '') && [2, 3].includes(cells.length) && !/^\d{1,14}$/.test(cells[2] ?? '');
-  if (!fits(first) || rest.filter(fits).length < rest.length / 2) return false;
-  // Under --bucket, a first column that never names it is something else. Otherwise it could still be a header.
-  const repeats = rest.some(([name]) => name === first[0]);
-  return bucket === undefined
-    ? repeats || looksLikeKey(first[1])
-    : records.some(({ cells }) => cells[0] === bucket);
+  if (!fits(first)) return false;
+  // The first row could still be a header.
+  const isData = first[0] === bucket || looksLikeKey(first[1]) || rest.some(([name]) => name === first[0]);
+  return isData && (first[0] === bucket || rest.filter(fits).length >= rest.length / 2);
 }
 
 /** Any line could be a key, so other readings need evidence, and a close call is left to the user. */
@@ -114,18 +114,26 @@ async function guessFromContent(
   const named = keyCandidates([first]);
   if (lines.length > 1 && named.isSure && /^[\w "-]+$/.test(first))
     throw ambiguous('The first line may be a header', '--from csv');
-  if (!lines.some((line) => /[,\t;|]/.test(line))) return { kind: 'lines' };
+  if (!lines.some((line) => DELIMITER.test(line))) return { kind: 'lines' };
 
   const samples = sampleTable(await loadCsvLibrary(), head);
   const header = findHeader(samples);
   const grid = findGrid(samples);
+  const rows = grid ?? (samples[0] as Sample);
+  // Under --bucket, "a-name,1.jpg" is a key unless it names that bucket.
+  const namesBucket = options.bucket === undefined || rows.records[0]?.cells[0] === options.bucket;
   const isTable =
-    samples[0]?.isDeclared ||
+    rows.isDeclared ||
     (header && header.header.cells.length > 1) ||
-    isBatchManifest(grid ?? (samples[0] as Sample), options.bucket);
+    (namesBucket && isBatchManifest(rows, options.bucket));
   if (isTable) return tableLayout(file, head, options);
   if (grid && grid.records.length > 1 && !options.isText && !looksLikeKey(grid.records[0]?.cells[0])) {
     throw ambiguous(`Every line has ${JSON.stringify(grid.delimiter)} in it`, '--column for a table');
+  }
+  if (lines.length > 1 && lines.filter((line) => DELIMITER.test(line)).length > lines.length / 2) {
+    warn(
+      `${file}: Each whole line is taken as a key. If this is a table, give --column; if not, --from lines.`,
+    );
   }
   return { kind: 'lines' };
 }

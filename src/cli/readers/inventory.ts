@@ -32,6 +32,8 @@ function schemaParser(columns: readonly string[]): ParseRecord<Row> {
       return undefined;
     }
     cells.length = columns.length;
+    if (/[^!-~]/.test(cells[versionId] ?? ''))
+      return badRow(line, `${describe(cells[versionId])} is not a version ID.`);
     try {
       cells[key] = decodeURIComponent((cells[key] as string).replaceAll('+', ' '));
       // A version ID may hold a plus sign, and never a space.
@@ -46,7 +48,7 @@ function schemaParser(columns: readonly string[]): ParseRecord<Row> {
     const suffix = cells[appid] && !cells[bucket]?.endsWith(`-${cells[appid]}`) ? `-${cells[appid]}` : '';
     return locateRow(
       { line, key: cells[key], columns, cells },
-      cells[bucket] && cells[bucket] + suffix,
+      cells[bucket] && cells[bucket].trim() + suffix,
       cells[versionId],
     );
   };

@@ -1,19 +1,10 @@
 import { isRecord } from '../../checks.js';
-import type { RequestFields } from '../../signing/types.js';
+import { REQUEST_FIELDS } from '../../signing/request/fields.js';
 import { badInput, InputError } from '../problems.js';
 import { findColumns, type KnownColumns } from './column-names.js';
 import { JsonScanner } from './json-text.js';
 import { LINE_END } from './lines.js';
 import { badRow, locateRow, MAX_ROW_CHARACTERS, NOT_DECODED, type Row, rowFor, TOO_LONG } from './row.js';
-
-const REQUEST_FIELDS: readonly (keyof RequestFields)[] = [
-  'method',
-  'query',
-  'headers',
-  'expiresIn',
-  'downloadAs',
-  'payloadHash',
-];
 
 type ParseItem = (line: number, json: string) => Row | undefined;
 
@@ -26,7 +17,7 @@ export function jsonItemParser(file: string, column?: string): ParseItem {
     try {
       item = JSON.parse(json);
     } catch {
-      return badRow(line, 'This is not valid JSON.');
+      return badRow(line, 'This is not valid JSON, which has no comments, NaN or trailing commas.');
     }
     if (typeof item === 'string') return rowFor(line, item);
     if (!isRecord(item)) return badRow(line, 'An item is a key in quotes, or an object with a "key".');

@@ -1,3 +1,4 @@
+import { warnOnce } from '../terminal.js';
 import {
   type Block,
   type KeyBlock,
@@ -44,6 +45,14 @@ export async function* wholeLines(
   if (partial !== '' || (heldReturn && !isSkipping)) yield partial + (heldReturn || '\n');
 }
 
+/** A key of nothing but spaces is legal, but such a row is far more likely to be an empty one. */
+export function isBlank(text: string): boolean {
+  if (text.charCodeAt(0) > 0x20 || text.trim() !== '') return false;
+  if (text !== '')
+    warnOnce('blank rows', 'Rows of nothing but spaces are left out. Give such a key as JSON.');
+  return true;
+}
+
 interface Lines {
   firstLine: number;
   /** Left out for a single line that was too long to keep. */
@@ -76,7 +85,7 @@ function parseLines<T>(
   const isClean = keepsRawBytes || piece.isWellFormed();
   const rows: (T | Row)[] = [];
   for (const [at, text] of lines.entries()) {
-    if (text === '') continue;
+    if (isBlank(text)) continue;
     const line = firstLine + at;
     const row = isClean || text.isWellFormed() ? parse(line, text) : { line, problem: NOT_DECODED };
     if (row) rows.push(row);
@@ -100,7 +109,7 @@ export async function* readKeyLines(
 ): AsyncGenerator<Block | KeyBlock> {
   for await (const some of numberedLines(chunks)) {
     const { firstLine, piece, lines } = some;
-    const isPlain = piece?.isWellFormed() && !piece.includes('://') && !lines.includes('');
+    const isPlain = piece?.isWellFormed() && !piece.includes('://') && !lines.some(isBlank);
     yield isPlain ? { file, firstLine, keys: lines } : { file, rows: parseLines(some, rowFor, false) };
   }
 }

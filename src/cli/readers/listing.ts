@@ -24,7 +24,6 @@ export function parseListingLine(line: number, text: string): Row | undefined {
       'folders',
       'PRE lines are folders, and are left out. List with --recursive to get every whole key.',
     );
-  else if (!TOTAL.test(text) && text.trim() !== '')
-    return badRow(line, 'This is not a line of `aws s3 ls --recursive`.');
+  else if (!TOTAL.test(text)) return badRow(line, 'This is not a line of `aws s3 ls --recursive`.');
   return undefined;
 }

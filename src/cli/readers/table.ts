@@ -11,7 +11,7 @@ export function wrongWidth(line: number, cells: string[], width: number): Row | 
   if (cells.length >= width && cells.slice(width).every((cell) => cell === '')) return undefined;
   return badRow(
     line,
-    `The row has ${cells.length} cells, not ${width}. Quote a cell that holds the delimiter.`,
+    `The row should have ${width} cells, not ${cells.length}. Quote a cell that holds the delimiter.`,
   );
 }
 
@@ -25,7 +25,6 @@ function tableParser(
     if (line < firstLine) return undefined;
     const text = cells[key];
     if (cells.length !== columns.length) {
-      if (cells.every((cell) => cell.trim() === '')) return undefined;
       const misfit = wrongWidth(line, cells, columns.length);
       if (misfit) return misfit;
       cells.length = columns.length;

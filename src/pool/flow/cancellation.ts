@@ -1,4 +1,5 @@
 import { SignpoolError } from '../../errors.js';
+import { Activity } from './activity.js';
 
 interface Watch {
   jobs: Set<Cancellation>;
@@ -14,6 +15,8 @@ export function aborted(cause?: unknown): SignpoolError {
 
 /** The end of one job, by the caller's signal or from within. Far cheaper to make than an AbortController. */
 export class Cancellation {
+  /** Tasks that hold files. A job that fails waits for them, so that it leaves nothing open. */
+  readonly holders = new Activity();
   readonly #signal?: AbortSignal;
   #listeners?: Set<(error: unknown) => void>;
   #reason?: { error: unknown };

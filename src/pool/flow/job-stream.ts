@@ -32,7 +32,7 @@ export function jobStream<T, R>({ source, signal, accept }: StreamJob<T, R>): As
   async function finish(): Promise<void> {
     cancellation?.cancel(ended);
     cancellation?.release();
-    await cursor?.close();
+    await Promise.all([cursor?.close(), cancellation?.holders.idle()]);
   }
 
   async function* results(): AsyncGenerator<R> {

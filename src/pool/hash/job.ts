@@ -103,6 +103,7 @@ export class HashJob {
     const stopListening = cancellation.onCancel(() => control.stop());
     const startedAt = performance.now();
     progress.watch(control);
+    cancellation.holders.enter();
     try {
       const result = await runtime.run({ ...task, control: control.memory } as T, cancellation, isSmall);
       if (control.progress() > 0) runtime.engines.record(task.plan);
@@ -111,6 +112,7 @@ export class HashJob {
     } finally {
       stopListening();
       progress.unwatch(control);
+      cancellation.holders.leave();
     }
   }
 }

@@ -25,6 +25,15 @@ export const NO_FIELDS: Fields = {
   payloadHash: undefined,
 };
 
+export const REQUEST_FIELDS: readonly (keyof RequestFields)[] = [
+  'method',
+  'query',
+  'headers',
+  'expiresIn',
+  'downloadAs',
+  'payloadHash',
+];
+
 const METHODS = ['GET', 'HEAD', 'PUT', 'POST', 'DELETE', 'OPTIONS', 'PATCH'];
 
 export function readFields(site: Site, given: RequestFields): Fields {

@@ -11,7 +11,7 @@ export function checkKey(provider: Provider, key: unknown): asserts key is strin
     throw new SignpoolError('INVALID_KEY', `The key ${problem}.`);
   }
   if (key === '') {
-    throw new SignpoolError('INVALID_KEY', 'The key is empty. For the bucket itself, pass { root: true }.');
+    throw new SignpoolError('INVALID_KEY', 'The key is empty.');
   }
   if (key.length > SURELY_SHORT && (key.length > MAX_KEY_BYTES || Buffer.byteLength(key) > MAX_KEY_BYTES)) {
     throw new SignpoolError(
