@@ -44,7 +44,7 @@ describe.each(ENGINES)('on the %s engine', (engine) => {
           requests.map((request) => expectedRequest(target, request, options)),
         );
         expect(await bucket.sign(requests[0], options)).toEqual(signed[0]);
-        expect(await bucket.signMany(repeat(requests, 1100), options)).toEqual(repeat(signed, 1100));
+        expect(await bucket.signMany(repeat(requests, 2100), options)).toEqual(repeat(signed, 2100));
       });
       await fc.assert(property, any.seeded(12));
       expect(pool.stats()).toMatchObject({

@@ -1,6 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { asBuffer } from '../../engines/buffers.js';
-import type { EngineName } from '../../engines/engine.js';
 import { type Facilities, Occasion } from '../../signing/occasion.js';
 import type { Plan } from '../../signing/request/options.js';
 import { readTarget, type Site } from '../../signing/site.js';
@@ -16,8 +15,12 @@ import type { Lines } from './lines.js';
 import { BATCH_WEIGHT, type ItemReader, type Packed, pack } from './pack.js';
 
 export const BATCH_ITEMS = 2048;
-/** Below this a trip to a worker costs more than it saves. docs/performance.md has the measurement. */
-const BREAK_EVEN_ITEMS = 1024;
+/** A smaller job is done sooner here than on two workers. docs/performance.md has the measurement. */
+const BREAK_EVEN_ITEMS = 2048;
+/** In a larger job, where batches overlap, a batch is worth sending from one such worker's share on. */
+const SMALLEST_SHARE = BREAK_EVEN_ITEMS / 2;
+/** Fewer items are worth it too, if they are long. */
+const SMALLEST_SHARE_WEIGHT = SMALLEST_SHARE * 500;
 
 export interface SigningJob<T> extends ItemReader<T> {
   plan: Plan;
@@ -60,7 +63,7 @@ export class Signer {
   ): Promise<void> {
     if (items.length >= BREAK_EVEN_ITEMS) {
       const fairShare = Math.ceil(items.length / Math.max(1, this.#runtime.threads.size));
-      const size = Math.min(Math.max(fairShare, BREAK_EVEN_ITEMS), BATCH_ITEMS);
+      const size = Math.min(Math.max(fairShare, SMALLEST_SHARE), BATCH_ITEMS);
       for await (const batch of this.stream(slices(items, size), job)) take(batch);
       return;
     }
@@ -69,7 +72,7 @@ export class Signer {
       const packed = pack(group, job, await this.occasion(job.plan, job.cancellation), this.#templates);
       if (packed.error) throw packed.error;
       if (packed.items.length === 0) continue;
-      const signing = this.#sign(packed, job.cancellation);
+      const signing = this.#sign(packed, job.cancellation, packed.builder.weight < BATCH_WEIGHT);
       const batch = signing instanceof Promise ? await signing : signing;
       take(batch);
       this.#runtime.recycle(batch.lines);
@@ -94,7 +97,9 @@ export class Signer {
     for await (const items of groups) {
       for (const group = { items, offset, next: 0 }; group.next < items.length; ) {
         const packed = pack(group, job, await this.occasion(plan, cancellation), this.#templates);
-        if (packed.items.length > 0) yield started(cancellation.race(this.#sign(packed, cancellation)));
+        const isSmall = packed.items.length < SMALLEST_SHARE && packed.builder.weight < SMALLEST_SHARE_WEIGHT;
+        if (packed.items.length > 0)
+          yield started(cancellation.race(this.#sign(packed, cancellation, isSmall)));
         if (packed.error) throw packed.error;
         // Timers and I/O get a turn after each batch, even if no worker is ever waited for.
         await nextTurn();
@@ -103,25 +108,21 @@ export class Signer {
     }
   }
 
-  #sign<T>(packed: Packed<T>, cancellation: Cancellation): SignedBatch<T> | Promise<SignedBatch<T>> {
+  #sign<T>(
+    packed: Packed<T>,
+    cancellation: Cancellation,
+    isSmall: boolean,
+  ): SignedBatch<T> | Promise<SignedBatch<T>> {
     const { builder, items, fields, occasion } = packed;
+    const runtime = this.#runtime;
     const startedAt = performance.now();
     const finish = (lines: Lines): SignedBatch<T> => {
-      this.#runtime.recordBatch('sign', items.length, lines.length, startedAt);
+      runtime.recordBatch('sign', items.length, lines.length, startedAt);
       return { items, fields, occasion, lines };
     };
-    const engine = this.#runtime.engines.forSigning(items.length);
+    const engine = runtime.engines.forSigning(items.length);
     if (items.length === 1 && engine !== 'simd') return finish(builder.signOnlyItem());
-    return this.#runTask(packed, engine, cancellation).then((lines) => finish(asBuffer(lines)));
-  }
-
-  #runTask<T>(
-    { builder, items }: Packed<T>,
-    engine: EngineName,
-    cancellation: Cancellation,
-  ): Promise<Uint8Array> {
-    const task: SignTask = { kind: 'sign', engine, batch: builder.pack(), spare: this.#runtime.spares.pop() };
-    const isSmall = items.length < BREAK_EVEN_ITEMS && builder.weight < BATCH_WEIGHT;
-    return this.#runtime.run(task, cancellation, isSmall);
+    const task: SignTask = { kind: 'sign', engine, batch: builder.pack(), spare: runtime.spares.pop() };
+    return runtime.run(task, cancellation, isSmall).then((lines) => finish(asBuffer(lines)));
   }
 }
