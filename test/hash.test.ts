@@ -72,7 +72,7 @@ describe.each(ENGINES)('on the %s engine', (engine) => {
   it('hashes bytes, streams and files around every block and buffer edge', async () => {
     const pool = openPool({ engine });
     const options = { algorithms: HASHES };
-    const files = around(1, 56, 64, 16_384, MIB / 8, MIB / 4, MIB, 2 * MIB).map((size) => {
+    const files = around(1, 56, 64, 16_384, MIB / 16, MIB / 4, MIB, 2 * MIB).map((size) => {
       const bytes = seededBytes(size, size);
       return {
         bytes,

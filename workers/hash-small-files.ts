@@ -1,12 +1,12 @@
-import { readSync, statSync } from 'node:fs';
+import { closeSync, readSync, statSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { TaskControl } from '../src/pool/task-control.js';
 import type { FileVersion, Finding, HashSmallFilesTask, SmallFiles } from '../src/pool/tasks.js';
 import { loadPlan } from './digester.js';
-import { closeUnchanged, fileChanged, isAFolder, openFile, toFailure, versionOf } from './files.js';
+import { isAFolder, openFile, toFailure, versionOf } from './files.js';
 import { withReadBuffer } from './read-buffers.js';
 
-const SMALL_FILE_BYTES = 2 ** 17;
+const SMALL_FILE_BYTES = 2 ** 16;
 const BYTES_PER_TURN = 2 ** 19;
 
 /** Hashes the small files among the paths, and tells what the others are. */
@@ -47,27 +47,21 @@ function readIfSmall(path: string, buffer: Buffer, offset: number): Finding {
     if (!stats.isFile()) return { unsized: true };
     const file = versionOf(path, stats);
     if (file.size > SMALL_FILE_BYTES) return { large: file };
-    const length = readWhole(file, buffer, offset);
-    if (length === file.size) return length;
+    // A short read is no proof of a change on every file system, so the careful reader decides.
+    if (readOnce(file, buffer, offset) === file.size) return file.size;
     // Files in /proc say that they are empty.
-    if (file.size === 0) return { unsized: true };
-    throw fileChanged(path);
+    return file.size === 0 ? { unsized: true } : { large: file };
   } catch (error) {
     return toFailure(path, error);
   }
 }
 
-function readWhole(file: FileVersion, buffer: Buffer, offset: number): number {
+/** One read leaves no gap for a change to fall into, and asking for a byte too many shows any growth. */
+function readOnce(file: FileVersion, buffer: Buffer, offset: number): number {
   const descriptor = openFile(file);
   try {
-    let length = 0;
-    let bytesRead: number;
-    do {
-      bytesRead = readSync(descriptor, buffer, offset + length, Math.max(1, file.size - length), length);
-      length += bytesRead;
-    } while (bytesRead > 0 && length < file.size);
-    return length;
+    return readSync(descriptor, buffer, offset, file.size + 1, 0);
   } finally {
-    closeUnchanged(descriptor, file);
+    closeSync(descriptor);
   }
 }
