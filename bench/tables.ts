@@ -29,7 +29,7 @@ export function ratioTable(ratios: Ratio[], saved?: Ratio[]): string {
     const before = saved?.find((ratio) => ratio.name === name)?.value;
     const change = before
       ? [
-          rounded(before),
+          before.toFixed(2),
           (value / before - 1).toLocaleString('en', { style: 'percent', signDisplay: 'always' }),
         ]
       : ['', ''];

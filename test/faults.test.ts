@@ -1,6 +1,7 @@
 import { appendFileSync, existsSync, readdirSync, readlinkSync, truncateSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { run } from './support/command.js';
 import {
   collect,
   date,
@@ -151,6 +152,17 @@ describe.each([2, 0])('with %d threads', (threads) => {
       ).rejects.toMatchObject({ code: 'FILE_CHANGED', path });
     }
   });
+});
+
+it('thousands of hashFile calls at once stay within a small limit on open files', async () => {
+  const script = `
+    import { SigningPool } from 'signpool';
+    const pool = new SigningPool();
+    const paths = ${JSON.stringify([write('one', 'x'), write('none', '')])};
+    const results = await Promise.all(Array.from({ length: 4000 }, (_, index) => pool.hashFile(paths[index % 2])));
+    console.log(results.reduce((sum, { size }) => sum + size, 0));`;
+  const limited = ['-c', 'ulimit -n 128; exec "$0" --input-type=module', process.execPath];
+  expect(await run('sh', limited, { input: script })).toMatchObject({ stderr: '', stdout: '2000\n' });
 });
 
 it('an error from onProgress fails the job, not the process', async () => {

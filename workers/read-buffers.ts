@@ -1,13 +1,14 @@
-export const READ_BUFFER_BYTES = 4 * 2 ** 20;
+/** Two turns of eight lane chunks. */
+const READ_BUFFER_BYTES = 4 * 2 ** 20;
+export const MOST_READ_BUFFERS = 4;
 
 const spares: Buffer[] = [];
-const MOST_SPARES = 2;
 
 /** Lends a buffer that the thread's tasks reuse. It still holds what the last one read. */
 export async function withReadBuffer<T>(use: (buffer: Buffer) => Promise<T>): Promise<T> {
   const buffer = spares.pop() ?? Buffer.allocUnsafeSlow(READ_BUFFER_BYTES);
   const result = await use(buffer);
   // Not after a throw, when a read into it may still be under way.
-  if (spares.length < MOST_SPARES) spares.push(buffer);
+  if (spares.length < MOST_READ_BUFFERS) spares.push(buffer);
   return result;
 }

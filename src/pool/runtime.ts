@@ -8,7 +8,7 @@ import { Activity } from './flow/activity.js';
 import { aborted, Cancellation } from './flow/cancellation.js';
 import type { Refreshers } from './sign/credential-source.js';
 import type { ResultOf, Task } from './tasks.js';
-import { runHere, Threads } from './threads.js';
+import { Threads } from './threads.js';
 
 export interface PoolOptions {
   /** The CPUs that this process may use, by default. 0 stays on the calling thread. */
@@ -99,7 +99,7 @@ export class Runtime {
   }
 
   run<T extends Task>(task: T, cancellation: Cancellation, isSmall: boolean): Promise<ResultOf<T>> {
-    return isSmall ? runHere(task, cancellation) : this.threads.run(task, cancellation);
+    return isSmall ? this.threads.runLocally(task, cancellation) : this.threads.run(task, cancellation);
   }
 
   recycle(lines: Uint8Array | string): void {

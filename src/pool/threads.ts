@@ -1,3 +1,4 @@
+import { MOST_READ_BUFFERS } from '../../workers/read-buffers.js';
 import { runTask } from '../../workers/run-task.js';
 import { messageOf, SignpoolError } from '../errors.js';
 import { Crew, findWorkerFile } from './crew.js';
@@ -17,6 +18,8 @@ export class Threads {
   // round trip.
   readonly #long: Slots;
   readonly #short: Slots;
+  /** Hashes on the calling thread, each of which holds a buffer and a file. */
+  readonly #local = new Slots(MOST_READ_BUFFERS);
   readonly #crews = new Set<Crew>();
   #current?: Crew;
   #isOff: boolean;
@@ -59,6 +62,11 @@ export class Threads {
     });
   }
 
+  runLocally<T extends Task>(task: T, cancellation: Cancellation): Promise<ResultOf<T>> {
+    if (task.kind === 'sign') return runTask(task);
+    return this.#local.run(cancellation, () => runHere(task, cancellation));
+  }
+
   /** Tasks that threads have already are finished there. Later ones run on the calling thread. */
   async close(): Promise<void> {
     this.#isOff = true;
@@ -84,7 +92,7 @@ export class Threads {
 }
 
 /** A stopped task throws a bare error; the job's own reason takes its place. */
-export async function runHere<T extends Task>(task: T, cancellation: Cancellation): Promise<ResultOf<T>> {
+async function runHere<T extends Task>(task: T, cancellation: Cancellation): Promise<ResultOf<T>> {
   try {
     return await runTask(task);
   } catch (error) {

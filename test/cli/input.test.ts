@@ -99,6 +99,10 @@ it.each([
   ['keys.csv', 'key,n\r\n"a,""b""\r\nc\rd",1\n"e\n",2\r', ['a,"b"\r\nc\rd', 'e\n']],
   ['-', 'a/1,2.txt\nb/3,4.txt\n', ['a/1,2.txt', 'b/3,4.txt']],
   ['-', '[2026] notes\n{id}/a\n# b\n', ['[2026] notes', '{id}/a', '# b']],
+  ['-', 'a\nb\nkey;1\n', ['a', 'b', 'key;1']],
+  ['-', 'file,v2.txt\na\nb\n', ['file,v2.txt', 'a', 'b']],
+  ['keys.csv', 'a/1.jpg\nkey\nb\n', ['a/1.jpg', 'key', 'b']],
+  ['manifest.csv', 'photos,a.jpg\nphotos,key\n', ['a.jpg', 'key']],
   ['keys.csv', 'a/1.jpg\nb\n', ['a/1.jpg', 'b']],
   [
     '-',

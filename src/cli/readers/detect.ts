@@ -8,7 +8,7 @@ import { LINE_END } from './lines.js';
 import { isListingLine } from './listing.js';
 import type { Format, ReadOptions, Row } from './row.js';
 import { noKeyColumn, parserWithHeader, parserWithoutHeader } from './table.js';
-import { findGrid, findHeader, type Sample, sampleTable } from './table-layout.js';
+import { findGrid, findHeader, headsATable, looksLikeKey, type Sample, sampleTable } from './table-layout.js';
 
 export type Layout =
   | { kind: 'lines' | 'listing' | 'jsonLines' | 'jsonArray' | 'inventory' }
@@ -41,6 +41,7 @@ export async function detectLayout(file: string, head: string, options: ReadOpti
     const isManifest =
       format === 'inventory' ||
       (!options.from &&
+        format !== 'jsonl' &&
         /"(?:fileSchema|sourceBucket)"\s*:/.test(head) &&
         /"(?:files|fileFormat)"\s*:/.test(head));
     return { kind: isManifest ? 'inventory' : 'jsonLines' };
@@ -76,10 +77,6 @@ async function tableLayout(file: string, head: string, options: ReadOptions): Pr
     return table(sample, parserWithoutHeader(sample, 1));
   }
   throw noKeyColumn(file, sample, column);
-}
-
-function looksLikeKey(text = ''): boolean {
-  return /\/|\.\w+$|%[0-9A-F]{2}/.test(text);
 }
 
 function isBatchManifest({ records }: Sample, bucket?: string): boolean {
@@ -124,7 +121,7 @@ async function guessFromContent(
   const namesBucket = options.bucket === undefined || rows.records[0]?.cells[0] === options.bucket;
   const isTable =
     rows.isDeclared ||
-    (header && header.header.cells.length > 1) ||
+    (header && headsATable(header)) ||
     (namesBucket && isBatchManifest(rows, options.bucket));
   if (isTable) return tableLayout(file, head, options);
   if (grid && grid.records.length > 1 && !options.isText && !looksLikeKey(grid.records[0]?.cells[0])) {

@@ -45,14 +45,31 @@ function filled({ cells }: SampleRecord): number {
   return cells.filter((cell) => cell.trim() !== '').length;
 }
 
+export function looksLikeKey(text = ''): boolean {
+  return /\/|\.\w+$|%[0-9A-F]{2}/.test(text);
+}
+
+/** Whether most rows below a header of several columns have its width. */
+export function headsATable({ header, records }: Header): boolean {
+  const below = records.filter(({ line }) => line > header.line);
+  const fitting = below.filter(({ cells }) => cells.length === header.cells.length);
+  if (header.cells.length < 2) return false;
+  return below.length === 0
+    ? header === records[0] && !header.cells.some(looksLikeKey)
+    : fitting.length >= below.length / 2;
+}
+
 /** The widest of the first rows that names a key column. The rows above it are a title. */
 export function findHeader(samples: Sample[], column?: string): Header | undefined {
   const headers = samples.flatMap((sample) =>
     sample.records.slice(0, MOST_TITLE_ROWS + 1).flatMap((header, index) => {
       const { columns, isSure } = keyCandidates(header.cells, column);
-      // A cell that says "name" below rows as wide as its own is data.
-      const isBelowData = sample.records.slice(0, index).some((above) => filled(above) >= filled(header));
-      return columns.length > 0 && (isSure || !isBelowData) ? { ...sample, header } : [];
+      // A cell that says "name" below rows as wide as its own is data. So is "key", if those rows hold keys.
+      const peersAbove = sample.records.slice(0, index).filter((above) => filled(above) >= filled(header));
+      const isData = peersAbove.some(
+        ({ cells }) => !isSure || cells.some((cell) => looksLikeKey(cell) && !/\s/.test(cell)),
+      );
+      return columns.length > 0 && !isData ? { ...sample, header } : [];
     }),
   );
   return headers.sort((a, b) => filled(b.header) - filled(a.header) || a.header.line - b.header.line)[0];

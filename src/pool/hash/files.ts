@@ -23,16 +23,20 @@ type Settled = HashResult | Failure;
 type Pending = Settled | Promise<Settled> | (() => Promise<Settled>);
 
 export async function hashOneFile(job: HashJob, path: unknown): Promise<HashResult> {
+  checkPath(path);
   const stats = await statFile(path);
-  const file = versionOf(path as string, stats);
-  // Files in /proc say that they are empty, so an empty file is read to its end as a pipe is.
-  if (stats.isFile() && stats.size > 0) return hashWhole(job, file);
-  const settled = await hashUnsized(job, file.path);
+  if (stats.isFile() && stats.size > 0) return hashWhole(job, versionOf(path, stats));
+  // A pipe, or a file that says it is empty, as those in /proc do.
+  const settled = await settle((await startFiles(job, [path]))[0] as Pending);
   if ('failure' in settled) throw fromFailure(settled);
   return settled;
 }
 
-export async function hashWhole(job: HashJob, file: FileVersion): Promise<HashResult> {
+function settle(pending: Pending): Settled | Promise<Settled> {
+  return typeof pending === 'function' ? pending() : pending;
+}
+
+async function hashWhole(job: HashJob, file: FileVersion): Promise<HashResult> {
   const { size } = file;
   // CRCs are the one kind of checksum that threads can share.
   if (job.algorithms.every(isCrc))
@@ -54,12 +58,7 @@ export async function* hashManyFiles(
   let index = 0;
   for await (const { paths, results } of inOrder(work(), job.runtime.window)) {
     for (const [at, pending] of results.entries()) {
-      const settled =
-        typeof pending === 'function'
-          ? await pending()
-          : pending instanceof Promise
-            ? await pending
-            : pending;
+      const settled = 'digests' in pending ? pending : await settle(pending);
       if (!('failure' in settled))
         yield { path: paths[at] as string, size: settled.size, digests: settled.digests };
       else if (onError) onError(atIndex(fromFailure(settled), index));

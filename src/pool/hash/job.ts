@@ -8,19 +8,31 @@ import type { Digests, HashOptions } from '../../hashing/types.js';
 import type { Cancellation } from '../flow/cancellation.js';
 import type { Runtime } from '../runtime.js';
 import { TaskControl } from '../task-control.js';
-import type { Failure, HashRangesTask, HashSmallFilesTask, Range, ResultOf, SmallFiles } from '../tasks.js';
+import type {
+  EnginePlan,
+  Failure,
+  HashRangesTask,
+  HashSmallFilesTask,
+  Range,
+  ResultOf,
+  SmallFiles,
+} from '../tasks.js';
 import { Progress } from './progress.js';
+import { shareOut } from './share-out.js';
 
 /** Less than this is hashed sooner than a worker would answer. */
 const BREAK_EVEN_BYTES = MIB / 4;
 const BREAK_EVEN_FILES = 16;
-/** A task of this size hides its round trip. */
-const TASK_BYTES = 32 * MIB;
 /** From here on, timing the engines is a small part of the job. */
 const WORTH_MEASURING_BYTES = 16 * MIB;
 const WORTH_MEASURING_FILES = 128;
 /** A larger buffer stays on the calling thread, because a worker would need a copy. */
 const LARGEST_COPY_BYTES = 256 * MIB;
+
+interface PlannedTask<R> {
+  ranges: R[];
+  run(): Promise<(Digests | Failure)[]>;
+}
 
 function sumSizes(ranges: readonly Range[]): number {
   return ranges.reduce((sum, { size }) => sum + size, 0);
@@ -32,6 +44,7 @@ export class HashJob {
   readonly cancellation: Cancellation;
   readonly algorithms: Algorithm[];
   readonly progress: Progress;
+  #widestTask = 0;
 
   constructor(runtime: Runtime, options: HashOptions, cancellation: Cancellation) {
     checkJobOptions(options);
@@ -41,39 +54,19 @@ export class HashJob {
     this.progress = new Progress(options.onProgress, cancellation);
   }
 
-  /** Cuts ranges, given from long to short, into tasks that fill the lanes and leave no thread idle. */
-  async share<R extends Range>(
-    ranges: readonly R[],
-  ): Promise<{ ranges: R[]; run(): Promise<(Digests | Failure)[]> }[]> {
-    const fairShare = Math.ceil(ranges.length / Math.max(1, this.runtime.threads.size));
+  /** Plans the tasks for ranges that are given from long to short. */
+  async share<R extends Range>(ranges: readonly R[]): Promise<PlannedTask<R>[]> {
+    const { threads, engines } = this.runtime;
+    const fairShare = Math.ceil(ranges.length / Math.max(1, threads.size));
     const bytes = sumSizes(ranges);
-    const planFor = (streams: number): ReturnType<Runtime['engines']['forHashing']> =>
-      this.runtime.engines.forHashing(this.algorithms, streams, bytes >= WORTH_MEASURING_BYTES);
+    const planFor = (streams: number): Promise<EnginePlan> =>
+      engines.forHashing(this.algorithms, streams, bytes >= WORTH_MEASURING_BYTES);
     const width = widthOf(await planFor(Math.min(fairShare, LANES)));
-
-    const tasks: R[][] = [];
-    let taskBytes = 0;
-    for (const range of ranges) {
-      const task = tasks.at(-1) ?? [];
-      const isFull = task.length >= fairShare || (task.length % width === 0 && taskBytes >= TASK_BYTES);
-      // Lanes take as long as their longest range, so a far shorter one would leave its lane idle.
-      const isLopsided = (task[0]?.size ?? 0) > Math.max(2 * range.size, MIB);
-      if (task.length === 0 || isFull || isLopsided) {
-        tasks.push([]);
-        taskBytes = 0;
-      }
-      tasks.at(-1)?.push(range);
-      taskBytes += range.size;
-    }
-    return tasks.map((task) => ({
-      ranges: task,
+    return shareOut(ranges, { fairShare, width }).map((some) => ({
+      ranges: some,
       run: async () => {
-        const isSmall = bytes < BREAK_EVEN_BYTES || needsLargeCopy(task);
-        return this.#run<HashRangesTask>(
-          { kind: 'hashRanges', ranges: task, plan: await planFor(task.length) },
-          task.length,
-          isSmall,
-        );
+        const task = { kind: 'hashRanges', ranges: some, plan: await planFor(some.length) } as const;
+        return this.#run<HashRangesTask>(task, some.length, bytes < BREAK_EVEN_BYTES || needsLargeCopy(some));
       },
     }));
   }
@@ -106,7 +99,11 @@ export class HashJob {
     cancellation.holders.enter();
     try {
       const result = await runtime.run({ ...task, control: control.memory } as T, cancellation, isSmall);
-      if (control.progress() > 0) runtime.engines.record(task.plan);
+      // The stats name the engine of the bulk of a job, not that of a lone last part.
+      if (control.progress() > 0 && items >= this.#widestTask) {
+        this.#widestTask = items;
+        runtime.engines.record(task.plan);
+      }
       runtime.recordBatch('hash', items, control.progress(), startedAt);
       return result;
     } finally {

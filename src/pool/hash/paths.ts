@@ -9,7 +9,7 @@ export function checkPath(path: unknown): asserts path is string {
   throw new SignpoolError('INVALID_INPUT', `Expected the path of a file, not ${describe(path)}.`);
 }
 
-export async function statFile(path: unknown): Promise<Stats> {
+export async function statFile(path: string): Promise<Stats> {
   checkPath(path);
   const stats = await stat(path).catch((error: unknown) => Promise.reject(fileError(path, error)));
   if (stats.isDirectory()) throw isAFolder(path);

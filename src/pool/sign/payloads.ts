@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isRecord } from '../../checks.js';
 import { atIndex, SignpoolError } from '../../errors.js';
 import { isData } from '../../hashing/data.js';
@@ -12,8 +13,8 @@ import { HashJob } from '../hash/job.js';
 import type { Runtime } from '../runtime.js';
 
 /** A shorter body is hashed on the spot, which costs less than any task. */
-const SHORT_BODY = 4096;
-const SHORT_BODIES_PER_TURN = 1024;
+const SHORT_BODY = 32_768;
+const BODIES_PER_TURN = 256;
 
 /** Replaces each request that has a `body` or a `file` by one with its `payloadHash`. */
 export async function hashPayloads(
@@ -39,6 +40,7 @@ export async function hashPayloads(
   }
 
   async function* work(): AsyncGenerator<Started<unknown>> {
+    let bodies = 0;
     for (const [index, request] of requests.entries()) {
       if (!hasPayload(request)) continue;
       checkPayload(request, index);
@@ -47,7 +49,7 @@ export async function hashPayloads(
       cancellation.throwIfCancelled();
       if (body === undefined || body.length > SHORT_BODY) yield started(hashOnPool(request, index));
       else requests[index] = { ...request, payloadHash: hexDigest('sha256', body) };
-      if (index > 0 && index % SHORT_BODIES_PER_TURN === 0) await new Promise(setImmediate);
+      if (++bodies % BODIES_PER_TURN === 0) await nextTurn();
     }
   }
 
