@@ -9,7 +9,7 @@ import { drain, keyAt, makeKeys, TARGETS } from '../workload.js';
 
 const ROWS = 5_000_000;
 const PRESIGN = [
-  join(DIST, 'cli.js'),
+  join(DIST, 'cli.cjs'),
   'presign',
   '--region',
   TARGETS.s3.region,

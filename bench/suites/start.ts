@@ -15,7 +15,7 @@ export async function start(results: Results): Promise<void> {
   const { bare, command } = await race(
     {
       bare: once('-e', '0'),
-      command: once(join(DIST, 'cli.js'), 'presign', oneKey, '--region', 'eu-west-1', '--bucket', 'photos'),
+      command: once(join(DIST, 'cli.cjs'), 'presign', oneKey, '--region', 'eu-west-1', '--bucket', 'photos'),
     },
     { rounds: 21, warmsEachTurn: false },
   );

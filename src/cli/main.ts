@@ -39,15 +39,15 @@ process.removeAllListeners('warning').on('warning', ({ name, message }) => {
 // A failed write reaches its callback too, and is dealt with there.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 
-try {
-  await program.parseAsync();
+function fail(error: unknown): void {
   clearProgress();
-} catch (error) {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.ok : EXIT.usage;
-  else {
-    clearProgress();
-    if (!(error instanceof ClosedPipe)) report(error);
-    // An open stdin, or a hash still under way, would keep the process alive.
-    process.stderr.write('', () => process.exit(exitCodeFor(error) || process.exitCode));
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? EXIT.ok : EXIT.usage;
+    return;
   }
+  if (!(error instanceof ClosedPipe)) report(error);
+  // An open stdin, or a hash still under way, would keep the process alive.
+  process.stderr.write('', () => process.exit(exitCodeFor(error) || process.exitCode));
 }
+
+program.parseAsync().then(clearProgress, fail);

@@ -5,7 +5,7 @@ import { credentials, date, targets } from './fixtures.js';
 import { expectedUrl } from './oracles.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
-export const COMMAND = `${ROOT}dist/cli.js`;
+export const COMMAND = `${ROOT}dist/cli.cjs`;
 export const KEYS_IN_ENV = {
   SIGNPOOL_ACCESS_KEY_ID: credentials.accessKeyId,
   SIGNPOOL_SECRET_ACCESS_KEY: credentials.secretAccessKey,
