@@ -1,9 +1,9 @@
-import { closeSync, readSync, statSync } from 'node:fs';
+import { readSync, statSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { TaskControl } from '../src/pool/task-control.js';
 import type { FileVersion, Finding, HashSmallFilesTask, SmallFiles } from '../src/pool/tasks.js';
 import { loadPlan } from './digester.js';
-import { isAFolder, openFile, toFailure, versionOf } from './files.js';
+import { closeUnchanged, isAFolder, openFile, toFailure, versionOf } from './files.js';
 import { withReadBuffer } from './read-buffers.js';
 
 const SMALL_FILE_BYTES = 2 ** 16;
@@ -56,12 +56,12 @@ function readIfSmall(path: string, buffer: Buffer, offset: number): Finding {
   }
 }
 
-/** One read leaves no gap for a change to fall into, and asking for a byte too many shows any growth. */
+/** Asks for a byte too many, which shows a file that holds more than its size says. */
 function readOnce(file: FileVersion, buffer: Buffer, offset: number): number {
   const descriptor = openFile(file);
   try {
     return readSync(descriptor, buffer, offset, file.size + 1, 0);
   } finally {
-    closeSync(descriptor);
+    closeUnchanged(descriptor, file);
   }
 }
