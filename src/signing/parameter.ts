@@ -39,10 +39,6 @@ export function joinNames(pairs: Pair[]): string {
   return pairs.map(([name]) => name).join(';');
 }
 
-export function encodePairs(parameters: Parameter[]): Pair[] {
-  return parameters.map(({ name, encoded }) => [encodeComponent(name), encoded]);
-}
-
 export function sortedQuery(query: Parameter[]): string {
-  return joinPairs(sortPairs(encodePairs(query)));
+  return joinPairs(sortPairs(query.map(({ name, encoded }) => [encodeComponent(name), encoded])));
 }

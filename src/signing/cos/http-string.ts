@@ -1,4 +1,5 @@
-import { encodePairs, joinNames, joinPairs, type Pair, type Parameter, sortPairs } from '../parameter.js';
+import { encodeComponent } from '../../engines/percent-encoding.js';
+import { joinNames, joinPairs, type Pair, type Parameter, sortPairs } from '../parameter.js';
 
 interface Request {
   method: string;
@@ -9,8 +10,12 @@ interface Request {
 }
 
 /** Steps 3 and 4: names are encoded, then lower-cased, then sorted. Values keep their upper-case hex. */
+export function signedName(name: string): string {
+  return encodeComponent(name).toLowerCase();
+}
+
 function signedPairs(parameters: Parameter[]): Pair[] {
-  return sortPairs(encodePairs(parameters).map(([name, value]) => [name.toLowerCase(), value]));
+  return sortPairs(parameters.map(({ name, encoded }) => [signedName(name), encoded]));
 }
 
 /** UrlParamList or HeaderList. */

@@ -4,7 +4,7 @@ import { describe, SignpoolError } from '../../errors.js';
 import { objectPath, urlLine } from '../output.js';
 import { literals, type Parameter, sortedQuery } from '../parameter.js';
 import type { Context, Draft, FormScheme, Provider, Texts } from '../provider.js';
-import { httpString, nameList } from './http-string.js';
+import { httpString, nameList, signedName } from './http-string.js';
 import { COS_TOKEN, SIGNATURE_PARTS, signKey, stringToSign } from './signature.js';
 
 const CLOCK_SKEW_SECONDS = 60;
@@ -40,7 +40,7 @@ function tokenOf({ credentials: { sessionToken } }: Context): Record<string, str
 function refuseCaseTwins(query: Parameter[]): void {
   const spellings = new Map<string, string>();
   for (const { name } of query) {
-    const signedAs = encodeComponent(name).toLowerCase();
+    const signedAs = signedName(name);
     if ((spellings.get(signedAs) ?? name) !== name) {
       throw new SignpoolError(
         'INVALID_QUERY',

@@ -15,8 +15,8 @@ export interface Claim {
   accessKeyId: string;
   signature: string;
   key(secret: string): KeyRecipe;
-  /** What may have been signed, the usual reading first. */
-  texts: SignedText[];
+  /** What may have been signed, the usual reading first. Made on demand, because one may hash the body. */
+  texts: (() => SignedText)[];
   /** The checks that mean something only once the signature is known to be good. `now` is in Unix seconds. */
   checkTerms(now: number): void;
 }

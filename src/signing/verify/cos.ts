@@ -1,10 +1,10 @@
 import { isOneOf } from '../../checks.js';
 import { native } from '../../engines/native.js';
-import { encodeComponent } from '../../engines/percent-encoding.js';
 import { describe } from '../../errors.js';
-import { httpString } from '../cos/http-string.js';
+import { httpString, signedName } from '../cos/http-string.js';
 import { COS_TOKEN, SIGNATURE_PARTS, signKey, stringToSign } from '../cos/signature.js';
 import { literal, type Pair } from '../parameter.js';
+import { covers } from '../policy-conditions.js';
 import { fromByteString } from '../signed-request.js';
 import { type Claim, checkPeriod } from './claim.js';
 import { checkPolicy, readPolicy } from './policy.js';
@@ -27,15 +27,13 @@ export function cosFormClaim(request: Received, fields: Map<string, string>): Cl
   const keyTime = single(fields, 'q-key-time');
   return {
     ...identity([...fields]),
-    texts: [{ stringToSign: native.hexDigest('sha1', policy.bytes) }],
+    texts: [() => ({ stringToSign: native.hexDigest('sha1', policy.bytes) })],
     checkTerms(now) {
       const [start, end] = readPeriod(keyTime);
       checkPeriod(now, start, Math.min(end, policy.expiration));
       // The form's q-key-time is the policy's q-sign-time. COS lets the token go without a condition.
       const covered = new Map(fields).set('q-sign-time', fields.get('q-sign-time') ?? keyTime);
-      const tokenIsBound = policy.conditions.some(
-        (condition) => 'field' in condition && condition.field === COS_TOKEN,
-      );
+      const tokenIsBound = policy.conditions.some((condition) => covers(condition, COS_TOKEN));
       for (const name of ['q-key-time', 'q-signature', ...(tokenIsBound ? [] : [COS_TOKEN])])
         covered.delete(name);
       checkPolicy(policy, request, covered);
@@ -85,7 +83,10 @@ function requestClaim(request: Received, parts: Pair[]): Claim {
   return {
     ...identity(parts),
     texts: [
-      { canonicalRequest, stringToSign: stringToSign(signTime, native.hexDigest('sha1', canonicalRequest)) },
+      () => ({
+        canonicalRequest,
+        stringToSign: stringToSign(signTime, native.hexDigest('sha1', canonicalRequest)),
+      }),
     ],
     checkTerms(now) {
       for (const [start, end] of periods) checkPeriod(now, start, end);
@@ -96,12 +97,11 @@ function requestClaim(request: Received, parts: Pair[]): Claim {
 /** COS itself ignores a parameter that is not listed, which would let anyone add `acl` or `versionId`. */
 function listedParameters(query: Pair[], names: string[]): Pair[] {
   const listed = new Set(names);
-  const signedName = ([name]: Pair): string => encodeComponent(name).toLowerCase();
-  const extra = query.find((pair) => !listed.has(signedName(pair)) && pair[0] !== COS_TOKEN);
+  const extra = query.find(([name]) => !listed.has(signedName(name)) && name !== COS_TOKEN);
   if (extra)
     refuse('unsigned-parameter', `The signature does not cover the parameter ${describe(extra[0])}.`);
-  const signed = query.filter((pair) => listed.has(signedName(pair)));
-  if (new Set(signed.map(signedName)).size < listed.size)
+  const signed = query.filter(([name]) => listed.has(signedName(name)));
+  if (new Set(signed.map(([name]) => signedName(name))).size < listed.size)
     refuse('malformed', 'A signed parameter was not sent.');
   return signed;
 }

@@ -32,7 +32,7 @@ export async function verify(request: ReceivedRequest, options: VerifyOptions): 
         ok: false,
         reason: 'signature-mismatch',
         message: 'The signature does not match.',
-        ...claim.texts[0],
+        ...claim.texts[0]?.(),
       };
     }
     claim.checkTerms(Math.floor(now.getTime() / 1000));
@@ -48,8 +48,8 @@ function isSignedWith(claim: Claim, secret: string): boolean {
   const key = claim.key(secret).derive(native);
   const utf8 = new TextEncoder();
   const given = utf8.encode(claim.signature);
-  return claim.texts.some(({ stringToSign }) => {
-    const expected = utf8.encode(native.hmac(claim.hash, key, stringToSign).toString('hex'));
+  return claim.texts.some((text) => {
+    const expected = utf8.encode(native.hmac(claim.hash, key, text().stringToSign).toString('hex'));
     return given.length === expected.length && timingSafeEqual(given, expected);
   });
 }

@@ -35,7 +35,7 @@ export function v4HeaderClaim(dialect: Dialect, request: Received, authorization
   return {
     ...identity,
     signature: single(parts, 'Signature'),
-    texts: [textFor(stated ?? bodyHash(request))],
+    texts: [() => textFor(stated ?? bodyHash(request))],
     checkTerms(now) {
       if (Math.abs(now - time) > MAX_SKEW_SECONDS)
         refuse('clock-skew', 'The request time is over 15 minutes off.');
@@ -58,14 +58,12 @@ export function v4UrlClaim(dialect: Dialect, request: Received): Claim {
   const query = request.query.filter(([name]) => name !== `${queryPrefix}Signature`);
   const textFor = signedTexts(scope, { ...request, query }, parameter('SignedHeaders'), 'url');
   // A URL need not say whether it was signed over the body. Object stores expect not; other services do.
-  const guesses = (): string[] => {
-    const hashes = [UNSIGNED_PAYLOAD, bodyHash(request)];
-    return scope.service === dialect.service ? hashes : hashes.reverse();
-  };
+  const guesses = [() => textFor(UNSIGNED_PAYLOAD), () => textFor(bodyHash(request))];
+  if (scope.service !== dialect.service) guesses.reverse();
   return {
     ...identity,
     signature: parameter('Signature'),
-    texts: (stated === undefined ? guesses() : [stated]).map(textFor),
+    texts: stated === undefined ? guesses : [() => textFor(stated)],
     checkTerms(now) {
       checkPeriod(now, time, time + lifetime);
       checkBodyHash(request, stated);
@@ -81,7 +79,7 @@ export function v4FormClaim(dialect: Dialect, request: Received, fields: Map<str
   return {
     ...identity,
     signature: field('signature'),
-    texts: [{ stringToSign: encodedPolicy }],
+    texts: [() => ({ stringToSign: encodedPolicy })],
     checkTerms(now) {
       const policy = readPolicy(encodedPolicy);
       checkPeriod(now, time, policy.expiration);
