@@ -1,5 +1,5 @@
 import { describe, SignpoolError } from '../errors.js';
-import { countParts, defaultPartSize, MAX_PARTS, MIB } from './part-plan.js';
+import { countParts, defaultPartSize, MAX_PART_SIZE, MAX_PARTS, MIB } from './part-plan.js';
 
 /** Likeliest first: the AWS CLI, the AWS SDKs, the COS SDK, s3cmd, and then round numbers. */
 const COMMON_PART_SIZES = [8, 5, 1, 15, 16, 64, 10, 32, 50, 100, 128, 256, 512, 1024].map((mib) => mib * MIB);
@@ -30,7 +30,7 @@ export function candidatePartSizes(size: number, parts: number): number[] {
   const smallestInWholeMib = Math.max(1, Math.ceil(size / parts / MIB)) * MIB;
   const guesses = new Set([defaultPartSize(size), ...COMMON_PART_SIZES, smallestInWholeMib]);
   const fitting = [...guesses].filter(
-    (partSize) => partSize <= 5120 * MIB && countParts(size, partSize) === parts,
+    (partSize) => partSize <= MAX_PART_SIZE && countParts(size, partSize) === parts,
   );
   // Every size that gives one part gives the same ETag.
   return parts === 1 ? fitting.slice(0, 1) : fitting;

@@ -4,7 +4,7 @@ import type { Part } from './types.js';
 
 export const MIB = 2 ** 20;
 export const MAX_PARTS = 10_000;
-const MAX_PART_SIZE = 5 * 2 ** 30;
+export const MAX_PART_SIZE = 5 * 2 ** 30;
 const DEFAULT_PART_SIZE = 8 * MIB;
 
 export interface PartPlan {

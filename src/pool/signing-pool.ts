@@ -1,6 +1,6 @@
 import type { JobOptions } from '../checks.js';
 import type { SigningHash } from '../engines/engine.js';
-import { readAlgorithm, readAlgorithms } from '../hashing/algorithms.js';
+import { readAlgorithm } from '../hashing/algorithms.js';
 import { readData } from '../hashing/data.js';
 import { parseEtag } from '../hashing/etag.js';
 import { planParts, readPartNumber } from '../hashing/part-plan.js';
@@ -79,7 +79,6 @@ export class SigningPool {
       signal: options?.signal,
       accept: () => {
         this.#runtime.assertOpen();
-        readAlgorithms(options?.algorithms);
         return (cursor, cancellation) => {
           const job = new HashJob(this.#runtime, options, cancellation);
           return hashManyFiles(job, groups(cursor, FILES_PER_TASK, cancellation), options.onError);

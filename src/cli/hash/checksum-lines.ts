@@ -45,7 +45,7 @@ export function parseChecksumLine(
   text: string,
   candidates: readonly Algorithm[],
 ): Expectation | Row | undefined {
-  if (text.startsWith('#') || text.trim() === '') return undefined;
+  if (text.startsWith('#')) return undefined;
   const match =
     /^\s*(?<escaped>\\?)(?<hex>[0-9a-f]{8,})(?: [ *]|[ \t])(?<name>.+)$/is.exec(text) ??
     /^\s*(?<escaped>\\?)(?<tag>[\w-]+) ?\((?<name>.+)\) ?= (?<hex>[0-9a-f]+)\s*$/is.exec(text);

@@ -1,6 +1,6 @@
 import type Papa from 'papaparse';
 import { badInput, InputError } from '../problems.js';
-import { isBlank, LINE_END, OVERLONG_LINE, wholeLines } from './lines.js';
+import { countLineEnds, isBlank, OVERLONG_LINE, wholeLines } from './lines.js';
 import { badRow, MAX_ROW_CHARACTERS, NOT_DECODED, type Row, TOO_LONG } from './row.js';
 
 export type CsvLibrary = typeof Papa;
@@ -21,8 +21,7 @@ function unifyLineEnds(text: string, delimiter: string): string {
 
 function linesWithin(cells: string[]): number {
   let count = 0;
-  for (const cell of cells)
-    if (cell.includes('\n') || cell.includes('\r')) count += cell.split(LINE_END).length - 1;
+  for (const cell of cells) if (cell.includes('\n') || cell.includes('\r')) count += countLineEnds(cell);
   return count;
 }
 

@@ -3,7 +3,7 @@ import { REQUEST_FIELDS } from '../../signing/request/fields.js';
 import { badInput, InputError } from '../problems.js';
 import { findColumns, type KnownColumns } from './column-names.js';
 import { JsonScanner } from './json-text.js';
-import { LINE_END } from './lines.js';
+import { countLineEnds } from './lines.js';
 import { badRow, locateRow, MAX_ROW_CHARACTERS, NOT_DECODED, type Row, rowFor, TOO_LONG } from './row.js';
 
 type ParseItem = (line: number, json: string) => Row | undefined;
@@ -50,10 +50,6 @@ function isTextOrAbsent(value: unknown): value is string | undefined {
   return value === undefined || typeof value === 'string';
 }
 
-function countLines(text: string): number {
-  return text.split(LINE_END).length - 1;
-}
-
 /** Reads one array an element at a time, so that it can be of any length. */
 export async function* readJsonArray(
   file: string,
@@ -67,12 +63,12 @@ export async function* readJsonArray(
   const broken = (message: string): InputError => new InputError(`${file}:${line}`, badInput(message));
 
   function finishElement(closer: string | undefined): Row | undefined {
-    const start = line + countLines(element.slice(0, element.length - element.trimStart().length));
+    const start = line + countLineEnds(element.slice(0, element.length - element.trimStart().length));
     const isEmptyArray = state === 'first' && closer === ']';
     const problem =
       element.length > MAX_ROW_CHARACTERS ? TOO_LONG : element.isWellFormed() ? undefined : NOT_DECODED;
     const row = problem ? { line: start, problem } : parse(start, element);
-    line += countLines(element);
+    line += countLineEnds(element);
     element = '';
     if (closer === '}') return badRow(line, 'This } closes nothing.');
     return row ?? (isEmptyArray ? undefined : badRow(line, 'A comma has no item on one side.'));
@@ -83,7 +79,7 @@ export async function* readJsonArray(
     let from = 0;
     if (state === 'before' && chunk.includes('[')) {
       from = chunk.indexOf('[') + 1;
-      line += countLines(chunk.slice(0, from));
+      line += countLineEnds(chunk.slice(0, from));
       state = 'first';
     }
     while (state === 'first' || state === 'next') {

@@ -12,6 +12,10 @@ import {
 export const LINE_END = /\r\n?|\n/;
 export const OVERLONG_LINE: unique symbol = Symbol('overlong line');
 
+export function countLineEnds(text: string): number {
+  return text.split(LINE_END).length - 1;
+}
+
 /** Cuts text into pieces that end where a line does. A line past the limit is reported at once, and not kept. */
 export async function* wholeLines(
   chunks: AsyncIterable<string>,

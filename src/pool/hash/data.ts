@@ -3,15 +3,13 @@ import { loadDigester } from '../../../workers/digester.js';
 import { SignpoolError } from '../../errors.js';
 import { readData } from '../../hashing/data.js';
 import { MIB } from '../../hashing/part-plan.js';
-import type { Digests, HashResult, Part } from '../../hashing/types.js';
+import type { Digests, HashResult } from '../../hashing/types.js';
 import { Cursor } from '../flow/cursor.js';
 import type { HashJob } from './job.js';
-import { collectParts } from './parts.js';
+import { hashInOnePiece } from './parts.js';
 
 export async function hashData(job: HashJob, data: string | Uint8Array): Promise<HashResult> {
-  const bytes = readData('The data', data);
-  const [whole] = await collectParts(job, bytes, [{ number: 1, offset: 0, size: bytes.length }]);
-  return { size: bytes.length, digests: (whole as Part).digests };
+  return hashInOnePiece(job, readData('The data', data));
 }
 
 /** On the calling thread: the chunks arrive here, and copying them to a worker costs as much as SHA-256 does. */

@@ -4,12 +4,12 @@ import type { JobOptions } from '../../checks.js';
 import { atIndex } from '../../errors.js';
 import { isCrc } from '../../hashing/algorithms.js';
 import { MIB, planParts } from '../../hashing/part-plan.js';
-import type { Digests, HashResult, Part } from '../../hashing/types.js';
+import type { Digests, HashResult } from '../../hashing/types.js';
 import { inOrder, quietly, type Started, started } from '../flow/in-order.js';
 import type { Failure, FileRange, FileVersion, Finding } from '../tasks.js';
 import { hashStream } from './data.js';
 import type { HashJob } from './job.js';
-import { collectParts, hashAllParts } from './parts.js';
+import { hashAllParts, hashInOnePiece } from './parts.js';
 import { checkPath, statFile } from './paths.js';
 
 export const FILES_PER_TASK = 256;
@@ -37,12 +37,10 @@ function settle(pending: Pending): Settled | Promise<Settled> {
 }
 
 async function hashWhole(job: HashJob, file: FileVersion): Promise<HashResult> {
-  const { size } = file;
+  if (!job.algorithms.every(isCrc)) return hashInOnePiece(job, file);
   // CRCs are the one kind of checksum that threads can share.
-  if (job.algorithms.every(isCrc))
-    return { size, digests: (await hashAllParts(job, file, planParts(size))).digests };
-  const [whole] = await collectParts(job, file, [{ number: 1, offset: 0, size }]);
-  return { size, digests: (whole as Part).digests };
+  const { size, digests } = await hashAllParts(job, file, planParts(file.size));
+  return { size, digests };
 }
 
 /** Yields the results in the order of the paths. */

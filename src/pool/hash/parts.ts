@@ -1,7 +1,7 @@
 import { fromFailure } from '../../../workers/files.js';
 import { combineParts } from '../../hashing/combine-parts.js';
 import type { PartPlan } from '../../hashing/part-plan.js';
-import type { Digests, Part, PartsResult } from '../../hashing/types.js';
+import type { Digests, HashResult, Part, PartsResult } from '../../hashing/types.js';
 import { inOrder, type Started, started } from '../flow/in-order.js';
 import type { Failure, FileVersion } from '../tasks.js';
 import type { HashJob } from './job.js';
@@ -40,6 +40,12 @@ export async function collectParts(
   const parts: Part[] = [];
   for await (const part of streamParts(job, source, spans)) parts.push(part);
   return parts;
+}
+
+export async function hashInOnePiece(job: HashJob, source: FileVersion | Uint8Array): Promise<HashResult> {
+  const size = source instanceof Uint8Array ? source.length : source.size;
+  const [whole] = await collectParts(job, source, [{ number: 1, offset: 0, size }]);
+  return { size, digests: (whole as Part).digests };
 }
 
 export async function hashAllParts(
