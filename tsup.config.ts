@@ -30,7 +30,7 @@ const licences = (...names: string[]): Options['banner'] => ({
 /** hyparquet is ESM only, so the command has it bundled, in a file that is loaded only for Parquet input. */
 const parquet: Options = {
   ...commonJs,
-  entry: { 'parquet-library': 'src/cli/readers/parquet-library.ts' },
+  entry: { 'parquet-library': 'src/lists/tables/parquet-library.ts' },
   banner: licences('hyparquet', 'fzstd'),
 };
 

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { type Bucket, type SigningPool, SignpoolError, type Target } from '../index.js';
-import { type Address, looksLikeAddress, parseAddress } from './addresses.js';
+import { type Address, looksLikeAddress, parseAddress } from '../lists/addresses/address.js';
 import { resolveBucketTarget, resolveTargets } from './environment.js';
 import type { SigningFlags } from './flags.js';
 import { Buckets } from './presign/buckets.js';

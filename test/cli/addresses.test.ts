@@ -1,7 +1,7 @@
 import { GetObjectCommand, S3Client } from '@aws-sdk/client-s3';
 import { getSignedUrl } from '@aws-sdk/s3-request-presigner';
 import { expect, it } from 'vitest';
-import { looksLikeAddress, parseAddress } from '../../src/cli/addresses.js';
+import { looksLikeAddress, parseAddress } from '../../src/lists/addresses/address.js';
 import { credentials } from '../support/fixtures.js';
 
 const S3 = { provider: 's3', region: 'eu-west-1' };

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { describe, expect, it, vi } from 'vitest';
-import { readObjects } from '../../src/cli/readers/objects.js';
+import { readObjects } from '../../src/lists/objects.js';
 import { collect, hexDigest, scratchFolder } from '../support/fixtures.js';
 import { read, site } from './reading.js';
 

@@ -1,7 +1,7 @@
 import { vi } from 'vitest';
-import { readBlocks } from '../../src/cli/readers/index.js';
-import { asRows } from '../../src/cli/readers/row.js';
 import { warn, warnOnce } from '../../src/cli/terminal.js';
+import { readBlocks } from '../../src/lists/index.js';
+import { asRows } from '../../src/lists/row.js';
 
 export const site = { provider: 's3', region: 'eu-west-1', bucket: 'photos' };
 

@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { expect, it, vi } from 'vitest';
 import { InputError, UsageError } from '../../src/cli/problems.js';
-import { readCsv } from '../../src/cli/readers/csv-records.js';
-import { readBlocks } from '../../src/cli/readers/index.js';
-import { jsonItemParser } from '../../src/cli/readers/json.js';
-import { readJsonArray } from '../../src/cli/readers/json-array.js';
-import { readLines } from '../../src/cli/readers/lines.js';
-import { asRows, rowFor } from '../../src/cli/readers/row.js';
+import { readBlocks } from '../../src/lists/index.js';
+import { jsonItemParser } from '../../src/lists/json/json.js';
+import { readJsonArray } from '../../src/lists/json/json-array.js';
+import { asRows, rowFor } from '../../src/lists/row.js';
+import { readCsv } from '../../src/lists/tables/csv-records.js';
+import { readLines } from '../../src/lists/text/lines.js';
 import * as any from '../support/arbitraries.js';
 import { collect, scratchFolder } from '../support/fixtures.js';
 

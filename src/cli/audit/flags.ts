@@ -1,5 +1,5 @@
+import type { Format } from '../../lists/row.js';
 import type { TargetFlags } from '../flags.js';
-import type { Format } from '../readers/row.js';
 
 export interface AuditFlags extends TargetFlags {
   partSize?: number;

@@ -1,7 +1,7 @@
 import { describe, messageOf } from '../../errors.js';
+import { type Address, parseAddress } from '../../lists/addresses/address.js';
+import type { Site } from '../../lists/addresses/url.js';
 import { asFolder } from '../../remote/audit/index.js';
-import { type Address, parseAddress } from '../addresses.js';
-import type { Site } from '../hosts.js';
 import { UsageError } from '../problems.js';
 import type { AuditFlags } from './flags.js';
 

@@ -1,6 +1,6 @@
+import { readObjects } from '../../lists/objects.js';
 import type { ListingRow } from '../../remote/index.js';
 import { UsageError } from '../problems.js';
-import { readObjects } from '../readers/objects.js';
 import { warn } from '../terminal.js';
 import { type Place, siteOf } from './place.js';
 

@@ -1,8 +1,8 @@
 import { type Command, Option } from 'commander';
+import { FORMATS } from '../../lists/row.js';
+import { checkEncoding } from '../../lists/text/text.js';
 import { runAudit } from '../audit/run.js';
 import { addPoolFlags, addTargetFlags, withExamples } from '../flags.js';
-import { FORMATS } from '../readers/row.js';
-import { checkEncoding } from '../readers/text.js';
 import { parseCount, parseDuration, parseSize } from '../values.js';
 
 export function defineAudit(program: Command): void {

@@ -4,6 +4,7 @@ import { ALGORITHMS, readAlgorithms } from '../../hashing/algorithms.js';
 import { parseEtag } from '../../hashing/etag.js';
 import type { PartLayout } from '../../hashing/part-plan.js';
 import type { Algorithm, SigningPool } from '../../index.js';
+import { checkEncoding } from '../../lists/text/text.js';
 import { addPoolFlags, type PoolFlags, withExamples, withPool } from '../flags.js';
 import { checkList, checkValue } from '../hash/check.js';
 import { type Checksum, DIGEST_FORMATS, type DigestFormat, readChecksum } from '../hash/checksums.js';
@@ -12,7 +13,6 @@ import { printChecksums } from '../hash/print.js';
 import { Reporter } from '../hash/reporter.js';
 import { walk } from '../hash/walk.js';
 import { UsageError } from '../problems.js';
-import { checkEncoding } from '../readers/text.js';
 import { say } from '../terminal.js';
 import { parsePartLayout } from '../values.js';
 

@@ -1,6 +1,8 @@
 import { type Command, Option } from 'commander';
 import { quietly } from '../../flow/in-order.js';
 import type { SigningPool } from '../../index.js';
+import { asRows, type Block, FORMATS, type KeyBlock, sizeOf } from '../../lists/row.js';
+import { checkEncoding } from '../../lists/text/text.js';
 import { resolveTargets } from '../environment.js';
 import { addObjectFlags, signOptionsOf, withExamples, withPool } from '../flags.js';
 import { BlockSigner } from '../presign/block-signer.js';
@@ -11,8 +13,6 @@ import { completeFlags, type InputFlags, readOperands } from '../presign/operand
 import { OUTPUT_FORMATS, type OutputFlags, renderer } from '../presign/render.js';
 import { Tally } from '../presign/tally.js';
 import { EXIT, InputError, UsageError } from '../problems.js';
-import { asRows, type Block, FORMATS, type KeyBlock, sizeOf } from '../readers/row.js';
-import { checkEncoding } from '../readers/text.js';
 import { report, warn } from '../terminal.js';
 import { withDestination } from '../writers/destination.js';
 

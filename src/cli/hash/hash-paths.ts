@@ -2,8 +2,8 @@ import { createReadStream } from 'node:fs';
 import { fileError } from '../../files/errors.js';
 import type { PartLayout } from '../../hashing/part-plan.js';
 import type { Algorithm, FileHash, SigningPool, SignpoolError } from '../../index.js';
-import { displayName, openStdin } from '../readers/bytes.js';
-import { encodeLosslessly } from '../readers/raw-names.js';
+import { displayName, openStdin } from '../../lists/text/bytes.js';
+import { encodeLosslessly } from '../../lists/text/raw-names.js';
 import { formatBytes, progressLine } from '../terminal.js';
 import { statOrNothing } from './walk.js';
 

@@ -1,5 +1,5 @@
+import { encodeLosslessly } from '../../lists/text/raw-names.js';
 import { EXIT } from '../problems.js';
-import { encodeLosslessly } from '../readers/raw-names.js';
 import { report } from '../terminal.js';
 import { print } from '../writers/destination.js';
 

@@ -1,7 +1,7 @@
 import { type Dirent, readdirSync, type Stats, statSync } from 'node:fs';
 import type { SignpoolError } from '../../errors.js';
 import { fileError } from '../../files/errors.js';
-import { decodeLosslessly, encodeLosslessly } from '../readers/raw-names.js';
+import { decodeLosslessly, encodeLosslessly } from '../../lists/text/raw-names.js';
 import { warn } from '../terminal.js';
 
 export function statOrNothing(path: string): Stats | undefined {

@@ -1,7 +1,7 @@
 import { SignpoolError } from '../../errors.js';
 import type { Bucket, Item, SignOptions } from '../../index.js';
+import { asRows, type Block, type KeyBlock, type Row, sizeOf, sliceOf } from '../../lists/row.js';
 import { requireBucket } from '../environment.js';
-import { asRows, type Block, type KeyBlock, type Row, sizeOf, sliceOf } from '../readers/row.js';
 import type { Buckets } from './buckets.js';
 
 type AnyBlock = Block | KeyBlock;

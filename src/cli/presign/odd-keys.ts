@@ -1,4 +1,4 @@
-import type { Block, KeyBlock } from '../readers/row.js';
+import type { Block, KeyBlock } from '../../lists/row.js';
 import { warn } from '../terminal.js';
 
 interface Oddity {

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { SignpoolError } from '../../errors.js';
-import { type Address, looksLikeAddress, parseAddress } from '../addresses.js';
+import { type Address, looksLikeAddress, parseAddress } from '../../lists/addresses/address.js';
+import { readBlocks } from '../../lists/index.js';
+import { type Block, type KeyBlock, type ReadOptions, rowFor } from '../../lists/row.js';
 import type { SigningFlags } from '../flags.js';
 import { UsageError } from '../problems.js';
-import { readBlocks } from '../readers/index.js';
-import { type Block, type KeyBlock, type ReadOptions, rowFor } from '../readers/row.js';
 import { warn } from '../terminal.js';
 import type { Buckets } from './buckets.js';
 import { listPrefix } from './recursive.js';

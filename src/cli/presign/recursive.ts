@@ -1,6 +1,6 @@
 import type { Bucket } from '../../index.js';
+import type { Block, Row } from '../../lists/row.js';
 import { listObjects } from '../../remote/index.js';
-import type { Block, Row } from '../readers/row.js';
 import { warnOnce } from '../terminal.js';
 
 /** A page of a listing. */

@@ -1,8 +1,8 @@
 import { asBuffer } from '../../engines/buffers.js';
 import { SignpoolError } from '../../errors.js';
 import type { SignOptions } from '../../index.js';
+import { asRows, type Row } from '../../lists/row.js';
 import { InputError } from '../problems.js';
-import { asRows, type Row } from '../readers/row.js';
 import { CsvWriter } from '../writers/csv.js';
 import { CurlConfigWriter } from '../writers/curl-config.js';
 import { jsonLine } from '../writers/jsonl.js';

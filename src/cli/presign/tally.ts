@@ -1,5 +1,5 @@
 import type { SignOptions } from '../../index.js';
-import type { Row } from '../readers/row.js';
+import type { Row } from '../../lists/row.js';
 import { progressLine, say } from '../terminal.js';
 import { expiryOf, formatExpiry } from '../writers/records.js';
 import type { SignedBlock } from './block-signer.js';

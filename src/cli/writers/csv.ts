@@ -1,6 +1,6 @@
 import { describe } from '../../errors.js';
+import { type Cell, textOf } from '../../lists/row.js';
 import { badInput } from '../problems.js';
-import { type Cell, textOf } from '../readers/row.js';
 import type { OutputRecord } from './records.js';
 
 const NEEDS_CARE = /^[=+\-@\t\r ]|[",;\t\r\n]/;

@@ -1,7 +1,7 @@
 import { describe } from '../../errors.js';
 import type { SignOptions } from '../../index.js';
+import { folder, type Row } from '../../lists/row.js';
 import { badInput, UsageError } from '../problems.js';
-import { folder, type Row } from '../readers/row.js';
 import { curlHeader } from './curl.js';
 import { headersFor } from './records.js';
 

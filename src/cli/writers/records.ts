@@ -1,8 +1,8 @@
 import type { SignOptions } from '../../index.js';
+import type { Cell, Row } from '../../lists/row.js';
+import { ownColumns } from '../../lists/tables/own-columns.js';
 import { trimHeaderValue } from '../../signing/request/headers.js';
 import { DEFAULT_EXPIRY } from '../../signing/request/options.js';
-import { ownColumns } from '../readers/own-columns.js';
-import type { Cell, Row } from '../readers/row.js';
 
 /** Records with the same columns share one `names` array where they can, which makes them cheap to compare. */
 export interface OutputRecord {

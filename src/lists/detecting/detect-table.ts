@@ -1,0 +1,46 @@
+import { InputError } from '../../cli/problems.js';
+import {
+  batchManifestParser,
+  guessedManifestParser,
+  hasManifestShape,
+} from '../inventories/batch-manifest.js';
+import { type Format, MAX_ROW_CHARACTERS, type ReadOptions, type Row, TOO_LONG } from '../row.js';
+import { looksLikeKey } from '../tables/column-names.js';
+import { loadCsvLibrary, type ParseRecord } from '../tables/csv-records.js';
+import { noKeyColumn, parserWithHeader, parserWithoutHeader } from '../tables/table.js';
+import { findGrid, findHeader, type Sample, sampleTable } from '../tables/table-layout.js';
+import type { Head, Layout } from './layout.js';
+import { refuseMoreThanKeys } from './not-keys.js';
+
+/** For a file that is known to be a table: finds its delimiter, and its column of keys. */
+export async function tableLayout(
+  head: Head,
+  format: Format | undefined,
+  options: ReadOptions,
+): Promise<Layout> {
+  const { file, text, lines } = head;
+  const { column, bucket } = options;
+  if ((lines[0]?.length ?? 0) > MAX_ROW_CHARACTERS) throw new InputError(file, TOO_LONG);
+  const samples = sampleTable(await loadCsvLibrary(), text, format === 'tsv' ? '\t' : ',');
+  const sample = findGrid(samples) ?? (samples[0] as Sample);
+  const table = (parse: ParseRecord<Row>, { delimiter } = sample): Layout => ({
+    kind: 'table',
+    delimiter,
+    parse,
+  });
+
+  const position = /^\d+$/.test(column ?? '') ? Number(column) : 0;
+  if (position >= 1 && position <= (sample.records[0]?.cells.length ?? position))
+    return table(parserWithoutHeader(sample, position, options));
+  if (format === 'inventory') return table(batchManifestParser(file, sample));
+  const header = findHeader(samples, options);
+  if (header) return table(parserWithHeader(file, header, options), header);
+  if (column === undefined && hasManifestShape(sample, bucket))
+    return table(guessedManifestParser(file, sample, bucket));
+  // One column whose first cell has a slash or an extension is a list of keys with no header.
+  const [first] = sample.records;
+  if (first && (column !== undefined || first.cells.length > 1 || !looksLikeKey(first.cells[0])))
+    throw noKeyColumn(file, sample, column);
+  if (!options.from) refuseMoreThanKeys(file, lines);
+  return table(parserWithoutHeader(sample, 1, options));
+}

@@ -1,0 +1,54 @@
+import { warn } from '../../cli/terminal.js';
+import { deleteMarker, folder, leftOut, type ReadOptions, type Row } from '../row.js';
+import type { ParseLine } from '../text/lines.js';
+import { jsonItemParser } from './json.js';
+import { readJsonArrays } from './json-array.js';
+
+// What `aws s3api list-objects-v2`, `list-objects` and `list-object-versions` print: one reply, or several pages.
+
+const FIRST_MEMBER =
+  /^\s*\{\s*"(?:(?:Contents|Versions|CommonPrefixes|DeleteMarkers)"\s*:\s*\[\s*[{\]]|(?:IsTruncated|RequestCharged|ResponseMetadata|\$metadata)"|Prefix"\s*:\s*"[^"]*"\s*\})/;
+const ARRAY_NAME = /"(\w+)"\s*:\s*\[$/;
+
+export function isApiReply(head: string): boolean {
+  return FIRST_MEMBER.test(head);
+}
+
+export function readApiReply(
+  file: string,
+  chunks: AsyncIterable<string>,
+  options: ReadOptions,
+): AsyncGenerator<Row[]> {
+  const parseItem = jsonItemParser(file, { column: 'Key', rawKeys: true });
+  const parseObject: ParseLine<Row> = (line, json) => {
+    const row = parseItem(line, json);
+    if (row) row.isWhole = true;
+    return row?.key?.endsWith('/') ? folder() : row;
+  };
+  const parsers = new Map<string | undefined, ParseLine<Row>>([
+    ['Contents', parseObject],
+    ['Versions', parseObject],
+    ['DeleteMarkers', deleteMarker],
+    ['CommonPrefixes', () => leftOut('This listing is not recursive, so what its folders hold is left out.')],
+  ]);
+  return readJsonArrays(file, chunks, {
+    open: (text) => parsers.get(ARRAY_NAME.exec(text.slice(-64))?.[1]),
+    close(text) {
+      const last = parsePages(text)?.at(-1);
+      if (!last) return 'The listing is cut off, or is not valid JSON.';
+      if (last.IsTruncated !== true && !last.NextToken) return undefined;
+      const message = 'The listing says that the bucket has more objects than these.';
+      if (options.needsAll) return message;
+      warn(`${file}: ${message}`);
+      return undefined;
+    },
+  });
+}
+
+function parsePages(text: string): Record<string, unknown>[] | undefined {
+  try {
+    return JSON.parse(`[${text.replace(/\}\s*\{/g, '},{')}]`);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,87 @@
+import { isRecord } from '../../checks.js';
+import { warnOnce } from '../../cli/terminal.js';
+import { REQUEST_FIELDS } from '../../signing/request/fields.js';
+import { warnOfRelativeNames } from '../listings/listing.js';
+import { JSON_LISTINGS, type JsonListing } from '../listings/listing-formats.js';
+import { badRow, deleteMarker, folder, locateRow, type ReadOptions, type Row, rowFor } from '../row.js';
+import { findColumns, type KnownColumns, keyInAStore } from '../tables/column-names.js';
+import type { ParseLine } from '../text/lines.js';
+
+type Item = Record<string, unknown>;
+
+const MOST_SHAPES = 1024;
+
+interface Shape {
+  known: KnownColumns;
+  listing?: JsonListing;
+}
+
+/** Reads a key or an item from its JSON text. The library checks the item's fields. */
+export function jsonItemParser(file: string, options: ReadOptions = {}): ParseLine<Row> {
+  const shapes = new Map<string, Shape>();
+
+  function shapeOf(line: number, item: Item): Shape {
+    const names = Object.keys(item);
+    const id = names.join('\0');
+    let shape = shapes.get(id);
+    if (shape) return shape;
+    const listing = JSON_LISTINGS.find(({ fields }) => fields.every((field) => field in item));
+    const column = options.column ?? listing?.fields[0];
+    const table = { names, rows: [Object.values(item)] };
+    shape = { known: findColumns(`${file}:${line}`, table, { ...options, column }), listing };
+    if (shapes.size > MOST_SHAPES) shapes.clear();
+    shapes.set(id, shape);
+    return shape;
+  }
+
+  /** An item in the library's own form is exact, and archives of the web have URLs for keys. */
+  function rowOfKey(line: number, text: string, item: Item): Row {
+    const row = rowFor(line, text, options);
+    if (!row.problem || item.key !== text || keyInAStore(text, options) !== undefined) return row;
+    warnOnce(
+      'URLs as keys',
+      `${file}:${line}: This "key" is no address in the bucket, so it is signed as it is.`,
+    );
+    return { line, key: text };
+  }
+
+  return (line, json) => {
+    let item: unknown;
+    try {
+      item = JSON.parse(json);
+    } catch {
+      return badRow(line, 'This is not valid JSON, which has no comments, NaN or trailing commas.');
+    }
+    if (typeof item === 'string') return rowFor(line, item, options);
+    if (!isRecord(item)) return badRow(line, 'An item is a key in quotes, or an object with a "key".');
+
+    const { listing, known } = shapeOf(line, item);
+    const values = Object.values(item);
+    const [text, bucket, versionId, isDeleted] = [
+      known.key,
+      known.bucket,
+      known.versionId,
+      known.deleteMarker,
+    ].map((at) => (at === undefined ? undefined : (values[at] ?? undefined)));
+    if (listing?.isFolder(item)) return folder();
+    if (isDeleted === true) return deleteMarker();
+    if (listing?.isRelative) warnOfRelativeNames(listing.tool, options);
+    if (text === undefined && item.root !== true)
+      return badRow(line, `The item has no "${options.column ?? 'key'}". Name another field with --column.`);
+    if (!isTextOrAbsent(text) || !isTextOrAbsent(bucket) || !isTextOrAbsent(versionId))
+      return badRow(line, 'The key, the bucket and the version ID must be strings.');
+    if (text && listing?.inexact?.[0].test(text)) return badRow(line, listing.inexact[1]);
+    const row: Row = text === undefined ? { line } : rowOfKey(line, text, item);
+    if (item.root === true) row.root = true;
+    // A null is how a database export leaves a field out.
+    for (const field of REQUEST_FIELDS) if (item[field] != null) row[field] = item[field] as never;
+    if (row.query !== undefined && !isRecord(row.query))
+      return badRow(line, 'The query must be an object of strings.');
+    row.json = json;
+    return locateRow(row, bucket, versionId || known.noVersion);
+  };
+}
+
+function isTextOrAbsent(value: unknown): value is string | undefined {
+  return value === undefined || typeof value === 'string';
+}

@@ -1,0 +1,93 @@
+import { warnOnce } from '../../cli/terminal.js';
+import { looksLikeAddress } from '../addresses/address.js';
+import { signOfMore } from '../detecting/signs.js';
+import {
+  badRow,
+  deleteMarker,
+  folder,
+  leftOut,
+  locateRow,
+  type ReadOptions,
+  type Row,
+  rowFor,
+} from '../row.js';
+import type { ParseLine } from '../text/lines.js';
+import { LISTING_FORMATS, type ListingFormat } from './listing-formats.js';
+
+type Groups = Record<string, string | undefined>;
+
+const LONGEST_ENTRY = 4096;
+
+function entryReader({ entries }: ListingFormat): (text: string) => Groups | undefined {
+  const patterns = entries.map((source) => new RegExp(`^${source}$`, 's'));
+  return (text) => {
+    if (text.length > LONGEST_ENTRY) return undefined;
+    for (const pattern of patterns) {
+      const match = pattern.exec(text);
+      if (match) return match.groups;
+    }
+    return undefined;
+  };
+}
+
+function fits(format: ListingFormat, lines: readonly string[], isKnownListing: boolean): boolean {
+  const read = entryReader(format);
+  const body = lines.filter((line) => !format.noise?.test(line));
+  const keys = body.map((line) => read(line)?.key);
+  const [first] = body;
+  if (first !== undefined && keys[0] === undefined && !format.folder?.test(first)) return false;
+  if (isKnownListing) return true;
+  // wc pads its counts in the same way, and ends with their total.
+  if (format.isFaint && (keys.includes(undefined) || keys.at(-1) === 'total' || !/^ /m.test(body.join('\n'))))
+    return false;
+  // Another tool may start its lines alike, and go on with more columns.
+  const names = keys.filter((key): key is string => key !== undefined && !format.inexact?.[0].test(key));
+  if (format.isFaint) return !signOfMore(names);
+  return names.length === 0 || !names.every((name) => signOfMore([name]));
+}
+
+/** The tool whose listing starts with these lines, if there is one. */
+export function findListing(lines: readonly string[], isKnownListing = false): ListingFormat | undefined {
+  if (!/[ +]/.test(lines[0] ?? '')) return undefined;
+  return LISTING_FORMATS.find((format) => fits(format, lines, isKnownListing));
+}
+
+export function warnOfRelativeNames(tool: string, { prefix }: ReadOptions): void {
+  if (prefix !== undefined) return;
+  warnOnce(
+    'relative names',
+    `${tool} leaves out the folder that it lists. Give that as --prefix, or --prefix "" for a whole bucket.`,
+  );
+}
+
+export function listingParser(format: ListingFormat, options: ReadOptions): ParseLine<Row> {
+  const { tool, inexact } = format;
+  const read = entryReader(format);
+  let columns: string[] | undefined;
+  return (line, text) => {
+    const groups = read(text);
+    if (!groups) return otherLine(format, line, text);
+    const { key = '', version_id: versionId } = groups;
+    if (groups.deleted) return deleteMarker();
+    if (key === '' || (key.endsWith('/') && !format.keepsMarkers)) return folder();
+    if (inexact?.[0].test(key)) return badRow(line, inexact[1]);
+
+    const isAddress = format.hasAddresses && looksLikeAddress(key);
+    if (format.isRelative && !isAddress) warnOfRelativeNames(tool, options);
+    const row: Row = isAddress ? rowFor(line, key, { site: options.site }) : { line, key };
+    // The tool's flags decide which columns it prints, so the first line has them all.
+    columns ??= Object.keys(groups).filter((name) => groups[name] !== undefined);
+    row.columns = columns;
+    row.cells = columns.map((name) => groups[name] ?? '');
+    return locateRow(row, undefined, versionId);
+  };
+}
+
+function otherLine(format: ListingFormat, line: number, text: string): Row | undefined {
+  if (format.noise?.test(text)) return undefined;
+  if (!format.folder?.test(text)) return badRow(line, `This is not a line of \`${format.tool}\`.`);
+  const advice = format.hasAddresses
+    ? ''
+    : ' If its names lack the folder that was listed, give that as --prefix.';
+  return leftOut(`This listing is not recursive, so what its folders hold is left out.${advice}`);
+}

@@ -1,0 +1,105 @@
+import type Papa from 'papaparse';
+import { badInput, InputError } from '../../cli/problems.js';
+import { badRow, MAX_ROW_CHARACTERS, NOT_DECODED, type Row, TOO_LONG } from '../row.js';
+import { countEmptyLines, countLineEnds, isBlank, OVERLONG_LINE, wholeLines } from '../text/lines.js';
+
+export type CsvLibrary = typeof Papa;
+
+/** Loaded on first need, to keep the start of every other run short. */
+export async function loadCsvLibrary(): Promise<CsvLibrary> {
+  return (await import('papaparse')).default;
+}
+
+/** Papa Parse takes one kind of line end. Those inside quotes are data, and stay as they are. */
+function unifyLineEnds(text: string, delimiter: string): string {
+  if (!text.includes('\r')) return text;
+  if (!text.includes('"')) return text.replace(/\r\n?/g, '\n');
+  const separator = `\\u${delimiter.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  const quotedFieldOrReturn = new RegExp(`(?<=^|[${separator}\\r\\n])"[^"]*(?:""[^"]*)*(?:"|$)|\\r\\n?`, 'g');
+  return text.replace(quotedFieldOrReturn, (match) => (match[0] === '"' ? match : '\n'));
+}
+
+function linesWithin(cells: string[]): number {
+  let count = 0;
+  for (const cell of cells) if (cell.includes('\n') || cell.includes('\r')) count += countLineEnds(cell);
+  return count;
+}
+
+export type ParseRecord<T> = (line: number, cells: string[]) => T | undefined;
+
+/** Parses CSV piece by piece, and keeps count of its lines. Records with nothing in them are passed over. */
+export class CsvRecords<T> {
+  line = 1;
+  /** A record whose closing quote has not come yet. */
+  open = '';
+  readonly #library: CsvLibrary;
+  readonly #delimiter: string;
+  readonly #parse: ParseRecord<T>;
+
+  constructor(library: CsvLibrary, delimiter: string, parse: ParseRecord<T>) {
+    this.#library = library;
+    this.#delimiter = delimiter;
+    this.#parse = parse;
+  }
+
+  /** `piece` ends where a line does. */
+  push(piece: string): (T | Row)[] {
+    const rows: (T | Row)[] = [];
+    const empty = this.open === '' ? countEmptyLines(piece) : 0;
+    this.line += empty;
+    if (empty > 0) return rows;
+    let text = unifyLineEnds(this.open + piece, this.#delimiter);
+    for (;;) {
+      const parser = new this.#library.Parser({ delimiter: this.#delimiter, newline: '\n' });
+      const { data, errors, meta }: Papa.ParseResult<string[]> = parser.parse(text, 0, true);
+      const [stray] = errors;
+      const consumed = this.#take(stray ? data.slice(0, stray.row) : data, text, rows);
+      if (!stray) {
+        this.open = text.slice(meta.cursor);
+        return rows;
+      }
+      // The parser has run on in search of a closing quote, so start again from the line after this one.
+      rows.push(badRow(this.line++, 'A quote is out of place. Inside quotes, write it twice.'));
+      text = text
+        .split(/(?<=\n|\r(?!\n))/)
+        .slice(consumed + 1)
+        .join('');
+    }
+  }
+
+  /** Returns how many lines the records took up. */
+  #take(records: string[][], text: string, rows: (T | Row)[]): number {
+    const first = this.line;
+    const hasQuotes = text.includes('"');
+    const isClean = text.isWellFormed();
+    for (const cells of records) {
+      const line = this.line;
+      this.line += hasQuotes ? 1 + linesWithin(cells) : 1;
+      if (!cells[0]?.trim() && isBlank(cells.join(''))) continue;
+      const row =
+        isClean || cells.every((cell) => cell.isWellFormed())
+          ? this.#parse(line, cells)
+          : { line, problem: NOT_DECODED };
+      if (row) rows.push(row);
+    }
+    return this.line - first;
+  }
+}
+
+export async function* readCsv(
+  file: string,
+  chunks: AsyncIterable<string>,
+  delimiter: string,
+  parse: ParseRecord<Row>,
+): AsyncGenerator<Row[]> {
+  const records = new CsvRecords(await loadCsvLibrary(), delimiter, parse);
+  for await (const piece of wholeLines(chunks)) {
+    if (piece !== OVERLONG_LINE) yield records.push(piece);
+    else if (records.open === '') yield [{ line: records.line++, problem: TOO_LONG }];
+    // Inside quotes there is no telling where the next row starts.
+    if (records.open.length > (piece === OVERLONG_LINE ? 0 : MAX_ROW_CHARACTERS))
+      throw new InputError(`${file}:${records.line}`, TOO_LONG);
+  }
+  if (records.open !== '')
+    throw new InputError(`${file}:${records.line}`, badInput('A quote is opened and never closed.'));
+}

@@ -1,0 +1,20 @@
+import { jsonMembers } from '../json/json-text.js';
+import type { Cell, Row } from '../row.js';
+
+const KEY_ONLY = ['key'];
+const BUCKET_AND_KEY = ['bucket', 'key'];
+
+/** What the input had for a row, whatever its format. Rows with the same columns share `names` where they can. */
+export function ownColumns({ key = '', bucket, columns, cells, json }: Row): {
+  names: readonly string[];
+  cells: Cell[];
+} {
+  if (columns && cells) return { names: columns, cells };
+  if (json === undefined)
+    return bucket === undefined
+      ? { names: KEY_ONLY, cells: [key] }
+      : { names: BUCKET_AND_KEY, cells: [bucket, key] };
+  // An item's headers are part of its request, and the output has a column of its own for them.
+  const members = jsonMembers(json).filter(([name]) => name !== 'headers');
+  return { names: members.map(([name]) => name), cells: members.map(([, value]) => ({ json: value })) };
+}
