@@ -14,6 +14,7 @@ export type { BatchTiming, PoolOptions } from './pool/runtime.js';
 export type { SignedPart, UploadOptions } from './pool/sign/upload-parts.js';
 export type { UrlBatch } from './pool/sign/url-batch.js';
 export { type PartRange, type PoolStats, SigningPool } from './pool/signing-pool.js';
+export type { Verdict } from './providers/claims/verdict.js';
 export type { Entries } from './signing/request/entries.js';
 export type {
   ChunkedRequest,
@@ -28,6 +29,5 @@ export type {
   SignOptions,
   Target,
 } from './signing/types.js';
-export { type VerifyOptions, verify } from './signing/verify/index.js';
-export type { ReceivedRequest } from './signing/verify/received.js';
-export type { Verdict } from './signing/verify/verdict.js';
+export { type VerifyOptions, verify } from './verify/index.js';
+export type { ReceivedRequest } from './verify/receive.js';

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { ENGINES, type Engine } from '../engines/engine.js';
 import { SigningPool, type SignOptions, type Target } from '../index.js';
-import { PROVIDERS } from '../signing/target.js';
+import { PROVIDERS } from '../providers/index.js';
 import { UsageError } from './problems.js';
 import { collect, parseCount, parseDate, parseDuration } from './values.js';
 

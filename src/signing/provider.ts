@@ -1,9 +1,9 @@
 import type { Algorithm, Primitives, SigningHash } from '../engines/engine.js';
 import type { Encoding, Template } from '../engines/template.js';
+import type { Scope } from '../providers/v4/string-to-sign.js';
 import type { HostRules, Location } from './location.js';
 import type { Parameter } from './parameter.js';
 import type { Credentials } from './types.js';
-import type { Scope } from './v4/string-to-sign.js';
 
 /** Everything about a signature but the request. */
 export interface Context {

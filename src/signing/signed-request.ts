@@ -1,8 +1,8 @@
+import { EMPTY_PAYLOAD_HASH } from '../providers/v4/canonical-request.js';
 import { type Fields, mergeFields } from './request/fields.js';
 import type { Request } from './request/item.js';
 import type { SigningConfig } from './signing-config.js';
 import type { SignedRequest } from './types.js';
-import { EMPTY_PAYLOAD_HASH } from './v4/canonical-request.js';
 
 const NOT_ASCII = /[\u0080-\uffff]/;
 

@@ -1,12 +1,7 @@
-import { checkOptionsObject, checkType } from '../checks.js';
+import { checkType } from '../checks.js';
 import { describe, SignpoolError, type Warn } from '../errors.js';
-import { cos } from './cos/provider.js';
 import { type Address, badBucket, type Location, locate, readBaseUrl } from './location.js';
-import { oss } from './oss/provider.js';
 import type { Provider } from './provider.js';
-import type { Target } from './types.js';
-import { DIALECTS } from './v4/dialects.js';
-import { v4Provider } from './v4/provider.js';
 
 /** A checked target, without its credentials. */
 export interface ResolvedTarget {
@@ -17,17 +12,13 @@ export interface ResolvedTarget {
   warn: Warn;
 }
 
-export const PROVIDERS: readonly Provider[] = [...DIALECTS.map(v4Provider), cos, oss];
-
 const SCOPE_PART = /^[A-Za-z0-9][\w.:-]{0,127}$/;
 
 function isScopePart(value: unknown): boolean {
   return typeof value === 'string' && SCOPE_PART.test(value);
 }
 
-export function readTarget(target: Target, warn: Warn = () => {}): ResolvedTarget {
-  checkOptionsObject(target, 'The target');
-  const provider = readProvider(target.provider);
+export function resolveTarget(provider: Provider, target: Address, warn: Warn): ResolvedTarget {
   const address = readAddress(target);
   const placed = {
     ...address,
@@ -39,14 +30,7 @@ export function readTarget(target: Target, warn: Warn = () => {}): ResolvedTarge
   return { provider, location, region: placed.region, service: address.service ?? placed.service, warn };
 }
 
-export function readProvider(given: unknown): Provider {
-  const provider = PROVIDERS.find(({ name }) => name === given);
-  if (provider) return provider;
-  const names = PROVIDERS.map(({ name }) => name).join(', ');
-  throw new SignpoolError('INVALID_PROVIDER', `The provider is one of ${names}, not ${describe(given)}.`);
-}
-
-function readAddress(target: Target): Address {
+function readAddress(target: Address): Address {
   const { region, service, bucket, endpoint, publicUrl, pathStyle, sessionAuth } = target;
   if (!isScopePart(region))
     throw new SignpoolError('INVALID_REGION', `${describe(region)} is not a region name.`);

@@ -1,6 +1,6 @@
 import { messageOf, SignpoolError } from '../../errors.js';
 import type { Credentials, Target } from '../../index.js';
-import { awsScopeRegion } from '../../signing/v4/aws-hosts.js';
+import { awsScopeRegion } from '../../providers/s3/hosts.js';
 import { UsageError } from '../problems.js';
 import { firstSet } from '../variables.js';
 import { askMfaCode } from './mfa.js';

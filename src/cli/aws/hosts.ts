@@ -1,7 +1,7 @@
 import { describe, SignpoolError } from '../../errors.js';
 import type { Target } from '../../index.js';
-import { readTarget } from '../../signing/target.js';
-import { AWS_HOST, awsDomain } from '../../signing/v4/aws-hosts.js';
+import { readTarget } from '../../providers/index.js';
+import { AWS_HOST, awsDomain } from '../../providers/s3/hosts.js';
 import { UsageError } from '../problems.js';
 
 // From AWS's settings to the host that the AWS CLI would choose.

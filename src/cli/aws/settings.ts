@@ -1,6 +1,6 @@
 import { isOneOf } from '../../checks.js';
 import { describe } from '../../errors.js';
-import { awsScopeRegion } from '../../signing/v4/aws-hosts.js';
+import { awsScopeRegion } from '../../providers/s3/hosts.js';
 import type { TargetFlags } from '../flags.js';
 import { UsageError } from '../problems.js';
 import { firstSet } from '../variables.js';

@@ -1,5 +1,5 @@
 import { SignpoolError } from '../../errors.js';
-import { PROVIDERS } from '../../signing/target.js';
+import { PROVIDERS } from '../../providers/index.js';
 import type { ProviderName } from '../../signing/types.js';
 
 // Tells the bucket and the key of an object's URL.

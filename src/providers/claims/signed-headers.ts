@@ -1,0 +1,29 @@
+import { describe } from '../../errors.js';
+import type { Pair } from '../../signing/parameter.js';
+import { fromByteString } from '../../signing/signed-request.js';
+import type { Received } from '../../verify/receive.js';
+import { refuse } from './verdict.js';
+
+/** The named headers, as the text that their bytes spell. */
+export function namedHeaders({ headers }: Received, names: string[]): Pair[] {
+  if (new Set(names).size < names.length) refuse('malformed', 'The signature lists a header twice.');
+  return names.map((name) => [
+    name,
+    fromByteString(
+      headers.get(name) ?? refuse('malformed', `The signed header ${describe(name)} was not sent.`),
+    ),
+  ]);
+}
+
+/** The headers that a signature lists. The host, and those that `mustBeSigned` picks, have to be among them. */
+export function listedHeaders(
+  request: Received,
+  names: string[],
+  mustBeSigned: (name: string) => boolean,
+): Pair[] {
+  const listed = new Set(names);
+  for (const name of ['host', ...[...request.headers.keys()].filter(mustBeSigned)]) {
+    if (!listed.has(name)) refuse('unsigned-header', `The header ${describe(name)} must be signed.`);
+  }
+  return namedHeaders(request, names);
+}

@@ -1,0 +1,83 @@
+import { encodePath } from '../../engines/percent-encoding.js';
+import { literal } from '../../signing/parameter.js';
+import type { Demands } from '../../verify/options.js';
+import type { Received } from '../../verify/receive.js';
+import { type Resource, resourcesOf } from '../../verify/resource.js';
+import { type Claim, checkPeriod, checkSkew } from '../claims/claim.js';
+import { single, splitNames } from '../claims/pairs.js';
+import { namedHeaders } from '../claims/signed-headers.js';
+import { refuse } from '../claims/verdict.js';
+import { UNSIGNED_PAYLOAD } from '../v4/canonical-request.js';
+import {
+  checkAlgorithm,
+  readAuthorization,
+  readLifetime,
+  readSigner,
+  signedText,
+} from '../v4/scope-claims.js';
+import type { Scope } from '../v4/string-to-sign.js';
+import { additionalHeaders, canonicalRequest, isAlwaysSigned, OSS4 } from './canonical-request.js';
+
+const CONTENT_HASH = 'x-oss-content-sha256';
+
+export function ossHeaderClaim(request: Received, demands: Demands): Claim {
+  const { scope, time, identity, parts } = readAuthorization(OSS4, request, 'AdditionalHeaders');
+  if (!request.headers.has(CONTENT_HASH))
+    refuse('unsigned-header', `The header ${CONTENT_HASH} must be sent.`);
+  return {
+    ...identity,
+    ...signedParts(scope, request, single(parts, 'AdditionalHeaders', ''), demands),
+    signature: single(parts, 'Signature'),
+    checkTime: (now) => checkSkew(now, time),
+  };
+}
+
+export function ossUrlClaim(request: Received, demands: Demands): Claim {
+  const parameter = (name: string, byDefault?: string): string =>
+    single(request.query, `x-oss-${name}`, byDefault);
+  checkAlgorithm(OSS4, parameter('signature-version'));
+  const { scope, time, identity } = readSigner(OSS4, parameter('credential'), parameter('date'));
+  const lifetime = readLifetime(request, 'x-oss-expires');
+  const query = request.query.filter(([name]) => name !== 'x-oss-signature');
+  return {
+    ...identity,
+    ...signedParts(scope, { ...request, query }, parameter('additional-headers', ''), demands),
+    signature: parameter('signature'),
+    checkTime: (now) => checkPeriod(now, time, time + lifetime),
+  };
+}
+
+/** The signature covers the bucket and need not cover the host, so an address may have only one reading. */
+function resourceOf(request: Received, { bucket, endpoint }: Demands): Resource {
+  const [only, another] = resourcesOf(request, endpoint);
+  if (only && !another) return only;
+  // A host of no known form is a custom domain.
+  if (only && bucket !== undefined) return { bucket, key: request.path.slice(1) };
+  return refuse(
+    'scope-mismatch',
+    'The address does not say which bucket it is for. Give endpoint, or for a custom domain bucket.',
+  );
+}
+
+function signedParts(
+  scope: Scope,
+  request: Received,
+  headerList: string,
+  demands: Demands,
+): Pick<Claim, 'texts' | 'resource'> {
+  if (single(request.headers, CONTENT_HASH, UNSIGNED_PAYLOAD) !== UNSIGNED_PAYLOAD)
+    refuse('malformed', `${CONTENT_HASH} must be ${UNSIGNED_PAYLOAD}.`);
+  const names = [...splitNames(headerList), ...[...request.headers.keys()].filter(isAlwaysSigned)];
+  const headers = namedHeaders(request, names).map((pair) => literal(...pair));
+  if (additionalHeaders(headers) !== headerList)
+    refuse('malformed', 'The additional headers are not in order.');
+  const resource = resourceOf(request, demands);
+  const canonical = canonicalRequest({
+    method: request.method,
+    bucket: encodePath(resource.bucket),
+    key: encodePath(resource.key),
+    query: request.query.map((pair) => literal(...pair)),
+    headers,
+  });
+  return { resource, texts: [() => signedText(scope, canonical)] };
+}

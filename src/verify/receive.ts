@@ -1,0 +1,92 @@
+import { hasTag, isRecord } from '../checks.js';
+import { chunksOf } from '../hashing/blob.js';
+import { type Data, isBlob, isData, readData, snapshotData } from '../hashing/data.js';
+import { decode, splitPairs } from '../providers/claims/pairs.js';
+import { refuse } from '../providers/claims/verdict.js';
+import type { Pair } from '../signing/parameter.js';
+import { HTTP_TOKEN } from '../signing/request/headers.js';
+import { isShortText, readForm, readHeaders } from './entries.js';
+
+type Entries<V> = Readonly<Record<string, V | undefined>> | Iterable<readonly [string, V | undefined]>;
+
+export interface ReceivedRequest {
+  method: string;
+  /** As it was sent: a whole URL, or a path with a Host header. */
+  url: string | URL;
+  headers?: Entries<string | number | readonly string[]>;
+  /** As it was sent. For a form, the file. */
+  body?: Data | Blob | null;
+  /** The fields of a POST form. A Blob under `file` gives the body and the file's name. */
+  fields?: Entries<string | number | Blob>;
+  fileSize?: number;
+  /** What `${filename}` in a form stands for. */
+  fileName?: string;
+}
+
+/** A request taken apart. Path and query are decoded; header and field names are lower case. */
+export interface Received {
+  method: string;
+  path: string;
+  query: Pair[];
+  headers: Map<string, string>;
+  body?: Buffer;
+  fields: Map<string, string>;
+  fileSize?: number;
+  fileName?: string;
+}
+
+// Not `new URL`, which folds dot segments.
+const URL_PARTS = /^(?:(https?):\/\/([^\s/?#@\\]+))?(\/[^?#]*)?(?:\?([^#]*))?(?:#.*)?$/is;
+
+/** Takes all of the request before it returns. Only a Blob, which cannot change, is read later. */
+export async function receive(request: unknown): Promise<Received> {
+  if (!isRecord(request)) refuse('malformed', 'The request is not an object.');
+  const { method, url: givenUrl, body, fileSize } = request;
+  if (!isShortText(method) || !HTTP_TOKEN.test(method)) refuse('malformed', 'The method is not valid.');
+  const url = hasTag(givenUrl, 'URL') ? (givenUrl as URL).href : givenUrl;
+  const [, scheme, authority, path = '/', query = ''] =
+    (isShortText(url) && URL_PARTS.exec(url)) || refuse('malformed', 'The URL is not valid.');
+  const headers = readHeaders(request.headers);
+  if (scheme && authority) adoptHost(headers, scheme, authority);
+  const { fields, file } = readForm(request.fields);
+  if (file && body != null) refuse('malformed', 'The request has a file among its fields, and a body.');
+  const fileName = request.fileName ?? file?.name;
+  if (fileName !== undefined && !isShortText(fileName)) refuse('malformed', 'fileName is not text.');
+  if (fileSize != null && typeof fileSize !== 'number') refuse('malformed', 'fileSize is not a number.');
+  return {
+    method: method.toUpperCase(),
+    path: decode(path),
+    query: splitPairs(query).map(([name, value]) => [decodeQueryText(name), decodeQueryText(value)]),
+    headers,
+    fields,
+    fileSize: fileSize ?? undefined,
+    fileName,
+    body: await readBody(file ?? body),
+  };
+}
+
+async function readBody(body: unknown): Promise<Buffer | undefined> {
+  if (body == null) return undefined;
+  if (isData(body)) return snapshotData('The body', body);
+  if (!isBlob(body)) refuse('malformed', 'The body is not bytes, a Blob, or text without lone surrogates.');
+  const chunks: Buffer[] = [];
+  try {
+    for await (const chunk of chunksOf(body)) chunks.push(readData('The body', chunk));
+  } catch {
+    refuse('body-mismatch', 'The body cannot be read.');
+  }
+  return Buffer.concat(chunks);
+}
+
+function decodeQueryText(text: string): string {
+  return decode(text.replaceAll('+', ' '));
+}
+
+function adoptHost(headers: Map<string, string>, scheme: string, authority: string): void {
+  const defaultPort = scheme.toLowerCase() === 'https' ? /:443$/ : /:80$/;
+  const normalise = (host: string): string => host.toLowerCase().replace(defaultPort, '');
+  const host = headers.get('host') ?? normalise(authority);
+  if (normalise(host) !== normalise(authority))
+    refuse('malformed', 'The URL and the Host header name different hosts.');
+  headers.set('host', host);
+}
