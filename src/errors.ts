@@ -1,3 +1,5 @@
+import { LIBRARY_WORDS, type Message, spell } from './wording.js';
+
 export type ErrorCode =
   | 'ABORTED'
   | 'ACCESS_DENIED'
@@ -44,7 +46,7 @@ export type ErrorCode =
   | 'WRITE_FAILED'
   | 'WRONG_REGION';
 
-export type Warn = (code: string, message: string) => void;
+export type Warn = (code: string, message: Message) => void;
 
 interface ErrorDetails {
   index?: number;
@@ -53,6 +55,18 @@ interface ErrorDetails {
 }
 
 const BRAND = Symbol.for('signpool.error');
+const WORDING = Symbol.for('signpool.wording');
+
+/** The message before it was spelt. */
+export function wordingOf(error: SignpoolError): Message {
+  return (error as { [WORDING]?: Message })[WORDING] ?? error.message;
+}
+
+function firstOptionIn(message: Message): string | undefined {
+  let first: string | undefined;
+  spell(message, { ...LIBRARY_WORDS, option: (name) => (first ??= name) });
+  return first;
+}
 
 export class SignpoolError extends Error {
   readonly code: ErrorCode;
@@ -60,14 +74,18 @@ export class SignpoolError extends Error {
   declare index?: number;
   /** The file at fault. */
   declare path?: string;
+  /** The option at fault, or else the one that would help. */
+  declare option?: string;
 
-  constructor(code: ErrorCode, message: string, { index, path, cause }: ErrorDetails = {}) {
-    super(message, cause === undefined ? undefined : { cause });
+  constructor(code: ErrorCode, message: Message, { index, path, cause }: ErrorDetails = {}) {
+    super(spell(message), cause === undefined ? undefined : { cause });
     this.name = code === 'ABORTED' ? 'AbortError' : 'SignpoolError';
     this.code = code;
     if (index !== undefined) this.index = index;
     if (path !== undefined) this.path = path;
-    Object.defineProperty(this, BRAND, { value: true });
+    const option = firstOptionIn(message);
+    if (option !== undefined) this.option = option;
+    Object.defineProperties(this, { [BRAND]: { value: true }, [WORDING]: { value: message } });
   }
 
   /** A process can load the ESM and the CommonJS build at once, each with its own copy of this class. */

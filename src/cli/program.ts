@@ -1,5 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
+import { onWarning } from '../warnings.js';
 import { withExamples } from './flags.js';
 import { ClosedPipe, EXIT, exitCodeFor } from './problems.js';
 import { clearProgress, report, warn } from './terminal.js';
@@ -29,9 +30,8 @@ export function runProgram(commands: ((program: Command) => void)[]): void {
     'signpool presign --help',
   ]);
 
-  process.removeAllListeners('warning').on('warning', (warning) => {
-    if (warning.name === 'SignpoolWarning') warn(inCommandWords(warning));
-  });
+  process.removeAllListeners('warning');
+  onWarning((message) => warn(inCommandWords(message)));
   // A failed write reaches its callback too, and is dealt with there.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 

@@ -1,4 +1,4 @@
-import { messageOf, SignpoolError } from '../errors.js';
+import { messageOf, SignpoolError, wordingOf } from '../errors.js';
 import { InputError, UsageError } from './problems.js';
 import { inCommandWords } from './wording.js';
 
@@ -46,7 +46,7 @@ export function report(error: unknown): void {
   else if (error.code === 'CREDENTIALS_FAILED' && error.cause instanceof SignpoolError) report(error.cause);
   else {
     const cause = error.cause === undefined ? '' : ` ${messageOf(error.cause)}`;
-    say(`${inCommandWords(error)}${cause} [${error.code}]`);
+    say(`${inCommandWords(wordingOf(error))}${cause} [${error.code}]`);
   }
 }
 

@@ -1,5 +1,6 @@
 import { isIntegerIn } from '../checks.js';
 import { describe, SignpoolError } from '../errors.js';
+import { type Message, spell } from '../wording.js';
 import type { Part } from './types.js';
 
 export const MIB = 2 ** 20;
@@ -39,7 +40,10 @@ export function readPartLayout({ partSize, partSizes }: PartLayout, path?: strin
   if (partSizes === undefined) return { partSize };
   if (partSize !== undefined) throw badPartSize('Give partSize or partSizes, not both.', path);
   if (!Array.isArray(partSizes) || !isIntegerIn(partSizes.length, 1, MAX_PARTS))
-    throw badPartSize(`partSizes must be an array of 1 to ${MAX_PARTS} sizes.`, path);
+    throw badPartSize(
+      ({ option }) => `${option('partSizes')} must be an array of 1 to ${MAX_PARTS} sizes.`,
+      path,
+    );
   const sizes = [...partSizes];
   for (const [index, size] of sizes.entries()) checkPartSize(size, index === sizes.length - 1 ? 0 : 1, path);
   return { partSizes: sizes };
@@ -90,16 +94,15 @@ export function planForCrcs(size: number, threads: number): PartPlan {
   return planParts(size, Math.max(share, defaultPartSize(size)));
 }
 
-export function badPartSize(message: string, path?: string): SignpoolError {
-  return new SignpoolError('INVALID_PART_SIZE', path === undefined ? message : `${path}: ${message}`, {
-    path,
-  });
+export function badPartSize(message: Message, path?: string): SignpoolError {
+  const place = path === undefined ? '' : `${path}: `;
+  return new SignpoolError('INVALID_PART_SIZE', (words) => place + spell(message, words), { path });
 }
 
 export function readPartNumber(name: string, number: unknown, lowest: number, { spans }: PartPlan): number {
   if (isIntegerIn(number, lowest, spans.length)) return number;
   throw new SignpoolError(
     'INVALID_OPTION',
-    `${name} must be from ${lowest} to ${spans.length}, not ${describe(number)}.`,
+    ({ option }) => `${option(name)} must be from ${lowest} to ${spans.length}, not ${describe(number)}.`,
   );
 }

@@ -30,7 +30,7 @@ export class EngineChoice {
     if (engine === 'simd' && !supportsSimd()) {
       throw new SignpoolError(
         'ENGINE_UNAVAILABLE',
-        'This host has no WebAssembly SIMD. Use the auto engine.',
+        ({ useAutoEngine }) => `This host has no WebAssembly SIMD. ${useAutoEngine}.`,
       );
     }
     this.#engine = engine;

@@ -6,6 +6,7 @@ import { Activity } from '../flow/activity.js';
 import { aborted, Cancellation } from '../flow/cancellation.js';
 import { KeyCache } from '../signing/key-cache.js';
 import type { ResultOf, Task } from '../tasks/protocol.js';
+import { warningsOnce } from '../warnings.js';
 import { usableCpus } from './cpus.js';
 import { EngineChoice } from './engine-choice.js';
 import type { Refreshers } from './sign/credential-source.js';
@@ -43,7 +44,7 @@ export class Runtime {
   readonly totals = { signed: 0, bytesHashed: 0, batches: 0 };
   /** The calls that `close` waits for. */
   readonly activity = new Activity();
-  readonly #warned = new Set<string>();
+  readonly warnOnce = warningsOnce();
   #closing?: Promise<void>;
 
   constructor(options: PoolOptions) {
@@ -52,7 +53,7 @@ export class Runtime {
     if (!isIntegerIn(threads, 0, MAX_THREADS)) {
       throw new SignpoolError(
         'INVALID_OPTION',
-        `threads must be from 0 to ${MAX_THREADS}, not ${describe(threads)}.`,
+        ({ option }) => `${option('threads')} must be from 0 to ${MAX_THREADS}, not ${describe(threads)}.`,
       );
     }
     this.engines = new EngineChoice(engine);
@@ -64,12 +65,6 @@ export class Runtime {
   get window(): number {
     return 2 * this.threads.size + 1;
   }
-
-  readonly warnOnce = (code: string, message: string): void => {
-    if (this.#warned.has(code)) return;
-    this.#warned.add(code);
-    process.emitWarning(message, { type: 'SignpoolWarning', code });
-  };
 
   assertOpen(): void {
     if (this.#closing) throw new SignpoolError('POOL_CLOSED', 'The pool is closed.');

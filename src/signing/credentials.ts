@@ -7,7 +7,10 @@ const VISIBLE_ASCII = /^[!-~]+$/;
 const AUTHORIZATION_SEPARATORS = /[,&]/;
 
 function invalid(field: string, rule: string): SignpoolError {
-  return new SignpoolError('INVALID_CREDENTIALS', `The ${field} of the credentials must be ${rule}.`);
+  return new SignpoolError(
+    'INVALID_CREDENTIALS',
+    ({ option }) => `The ${option(field)} of the credentials must be ${rule}.`,
+  );
 }
 
 /** Returns a checked copy. No message shows a value: a secret may have been put in the wrong field. */
@@ -15,7 +18,7 @@ export function readCredentials(value: unknown): Credentials {
   if (!isRecord(value) || !value.accessKeyId || !value.secretAccessKey) {
     throw new SignpoolError(
       'MISSING_CREDENTIALS',
-      'The credentials need an accessKeyId and a secretAccessKey.',
+      ({ option }) => `The credentials need an ${option('accessKeyId')} and a ${option('secretAccessKey')}.`,
     );
   }
   const { accessKeyId, secretAccessKey } = value;

@@ -1,4 +1,5 @@
 import { SignpoolError } from '../errors.js';
+import { type Message, spell } from '../wording.js';
 
 export const MAX_KEY_BYTES = 1024;
 /** For the query and for the headers, of an item and of the options. */
@@ -7,6 +8,10 @@ export const MAX_PARAMETER_CHARACTERS = 16_384;
 export const MAX_CREDENTIAL_CHARACTERS = 16_384;
 export const MAX_POLICY_BYTES = 65_536;
 
-export function checkLimit(what: string, size: number, limit: number, unit: string): void {
-  if (size > limit) throw new SignpoolError('LIMIT_EXCEEDED', `${what}: more than ${limit} ${unit}.`);
+export function checkLimit(what: Message, size: number, limit: number, unit: string): void {
+  if (size > limit) throw limitExceeded(what, limit, unit);
+}
+
+function limitExceeded(what: Message, limit: number, unit: string): SignpoolError {
+  return new SignpoolError('LIMIT_EXCEEDED', (words) => `${spell(what, words)}: more than ${limit} ${unit}.`);
 }

@@ -1,4 +1,5 @@
 import { describe, SignpoolError, type Warn } from '../errors.js';
+import type { Message } from '../wording.js';
 import type { ProviderName, Target } from './types.js';
 
 export interface Location {
@@ -65,7 +66,8 @@ export function readBaseUrl(name: string, given: unknown): URL {
   // The URL is not shown, because it may hold a password.
   throw new SignpoolError(
     'INVALID_ENDPOINT',
-    `The ${name} must be an http or https URL with no user, query or fragment, like https://s3.example.com:9000.`,
+    ({ option }) =>
+      `${option(name, `The ${name}`)} must be an http or https URL with no user, query or fragment, like https://s3.example.com:9000.`,
   );
 }
 
@@ -74,7 +76,7 @@ export function takesNoSubdomain(hostname: string): boolean {
   return IP_ADDRESS.test(hostname) || !hostname.includes('.');
 }
 
-export function badBucket(message: string): SignpoolError {
+export function badBucket(message: Message): SignpoolError {
   return new SignpoolError('INVALID_BUCKET', message);
 }
 
@@ -86,7 +88,8 @@ function defaultEndpoint(provider: ProviderName, { serviceHost, region }: Addres
   if (serviceHost !== undefined && isHostName(serviceHost)) return new URL(`https://${serviceHost}`);
   throw new SignpoolError(
     'INVALID_REGION',
-    `No ${provider} host is known for the region ${describe(region)}. Check its case, or give an endpoint.`,
+    ({ option }) =>
+      `No ${provider} host is known for the region ${describe(region)}. Check its case, or give ${option('endpoint', 'an endpoint')}.`,
   );
 }
 
@@ -107,5 +110,8 @@ function warnIfDoubled({ hostname, pathname }: URL, bucket: string, warn: Warn):
 function usesPathStyle(bucket: string, hostname: string, pathStyle: boolean | undefined): boolean {
   if (pathStyle ?? takesNoSubdomain(hostname)) return true;
   if (!IP_ADDRESS.test(hostname) && isHostName(bucket)) return false;
-  throw badBucket(`The bucket ${describe(bucket)} cannot go before the host ${hostname}. Use path style.`);
+  throw badBucket(
+    ({ usePathStyle }) =>
+      `The bucket ${describe(bucket)} cannot go before the host ${hostname}. ${usePathStyle}.`,
+  );
 }

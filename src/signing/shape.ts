@@ -80,8 +80,11 @@ export function buildTemplate(
     payloadHash: own.payloadHash ? rawSlot() : common.payloadHash,
   };
   if (draft.payloadHash !== undefined && !provider.contentHashHeader) {
-    const message = `A ${provider.name} signature does not cover payloadHash. Sign a Content-MD5 header to bind the body.`;
-    config.dependencies.warnOnce('PAYLOAD_NOT_SIGNED', message);
+    config.dependencies.warnOnce(
+      'PAYLOAD_NOT_SIGNED',
+      ({ option }) =>
+        `A ${provider.name} signature does not cover ${option('payloadHash')}. Sign a Content-MD5 header to bind the body.`,
+    );
   }
   return { ...provider[plan.carrier](draft, context), key, valueCount };
 }

@@ -45,7 +45,8 @@ export class SigningConfig {
     if (lifetime > maxLifetime) {
       throw new SignpoolError(
         'INVALID_EXPIRY',
-        `expiresIn and roundTo add up to ${lifetime} seconds; ${name} allows ${maxLifetime}.`,
+        ({ option, duration }) =>
+          `${option('expiresIn')} and ${option('roundTo')} add up to ${duration(lifetime, ' seconds')}; ${name} allows ${duration(maxLifetime)}.`,
       );
     }
     // A signed header is sent at once, so the credentials need not outlast it.

@@ -31,7 +31,10 @@ export function readVerifyOptions(options: VerifyOptions): Settings {
   if (!isValidDate(now)) throw new SignpoolError('INVALID_DATE', 'now must be a valid Date.');
   for (const [name, value] of Object.entries({ bucket, region, service })) {
     if (value !== undefined && (typeof value !== 'string' || value === ''))
-      throw new SignpoolError('INVALID_OPTION', `${name} must be a name, not ${describe(value)}.`);
+      throw new SignpoolError(
+        'INVALID_OPTION',
+        ({ option }) => `${option(name)} must be a name, not ${describe(value)}.`,
+      );
   }
   return {
     secretFor: options.secretFor.bind(options),

@@ -1,8 +1,9 @@
 import { clearTimeout, setTimeout } from 'node:timers';
-import { describe, SignpoolError, type Warn } from '../../errors.js';
+import { describe, SignpoolError, type Warn, wordingOf } from '../../errors.js';
 import type { Cancellation } from '../../flow/cancellation.js';
 import { readCredentials } from '../../signing/credentials.js';
 import type { Credentials, Target } from '../../signing/types.js';
+import { type Message, spell } from '../../wording.js';
 
 export interface CredentialSource {
   /** The credentials at hand, unless they are due to be fetched. */
@@ -79,7 +80,8 @@ class Refresher {
   #startCall(seconds: number): Call {
     let timer: NodeJS.Timeout | undefined;
     const timeout = new Promise<never>((_, reject) => {
-      const message = `The credentials function gave no answer in ${seconds} seconds.`;
+      const message: Message = (words) =>
+        `${words.credentialsFunction} gave no answer in ${seconds} seconds.`;
       timer = setTimeout(() => reject(new SignpoolError('CREDENTIALS_TIMEOUT', message)), seconds * 1000);
     });
     const result = Promise.race([this.#ask(), timeout])
@@ -97,7 +99,9 @@ class Refresher {
     try {
       return await fetch();
     } catch (cause) {
-      throw new SignpoolError('CREDENTIALS_FAILED', 'The credentials function failed.', { cause });
+      throw new SignpoolError('CREDENTIALS_FAILED', (words) => `${words.credentialsFunction} failed.`, {
+        cause,
+      });
     }
   }
 
@@ -120,7 +124,7 @@ class Refresher {
     this.#refreshAt = Math.min(now + this.#backoffMs, end);
     this.#warn(
       'CREDENTIALS_NOT_REFRESHED',
-      `${error.message} The credentials at hand are used until they expire.`,
+      (words) => `${spell(wordingOf(error), words)} The credentials at hand are used until they expire.`,
     );
     return this.#current;
   }

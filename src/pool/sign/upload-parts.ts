@@ -99,11 +99,15 @@ function checkUploadOptions(uploadId: unknown, checksumHeader: string, common: F
   if (typeof uploadId !== 'string' || uploadId === '') {
     throw new SignpoolError(
       'INVALID_OPTION',
-      `uploadId must be the ID of a started upload, not ${describe(uploadId)}.`,
+      ({ option }) => `${option('uploadId')} must be the ID of a started upload, not ${describe(uploadId)}.`,
     );
   }
   const ours = ['partNumber', 'uploadId', checksumHeader];
   const clash = [...common.query, ...common.headers].find(([name]) => ours.includes(name))?.[0];
-  const option = clash ?? (common.method && common.method !== 'PUT' && 'method');
-  if (option) throw new SignpoolError('INVALID_OPTION', `presignParts sets ${option} itself.`);
+  const taken = clash ?? (common.method && common.method !== 'PUT' && 'method');
+  if (taken)
+    throw new SignpoolError(
+      'INVALID_OPTION',
+      ({ option }) => `${option('presignParts')} sets ${taken} itself.`,
+    );
 }

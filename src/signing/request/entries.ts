@@ -1,5 +1,6 @@
 import { isRecord } from '../../checks.js';
 import { describe, SignpoolError } from '../../errors.js';
+import { type Message, spell } from '../../wording.js';
 import { checkLimit, MAX_PARAMETER_CHARACTERS, MAX_PARAMETERS } from '../limits.js';
 
 type EntryValue = string | number | bigint | undefined;
@@ -17,8 +18,11 @@ const KINDS = {
 type Kind = keyof typeof KINDS;
 
 /** Names the entry but never its value, which may be an encryption key. */
-export function badEntry(kind: Kind, name: string, problem: string): SignpoolError {
-  return new SignpoolError(KINDS[kind].code, `${KINDS[kind].one} ${describe(name)} ${problem}.`);
+export function badEntry(kind: Kind, name: string, problem: Message): SignpoolError {
+  return new SignpoolError(
+    KINDS[kind].code,
+    (words) => `${KINDS[kind].one} ${describe(name)} ${spell(problem, words)}.`,
+  );
 }
 
 /** Checks what queries, headers and forms have in common: names, each with one or more well-formed texts. */

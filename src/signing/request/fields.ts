@@ -74,12 +74,12 @@ export function withoutNamesIn(overrides: readonly Pair[], pairs: readonly Pair[
   return pairs.filter(([name]) => !overrides.some(([override]) => override === name));
 }
 
-export function readSeconds({ name, maxLifetime }: Provider, option: string, seconds: unknown): number {
+export function readSeconds({ name, maxLifetime }: Provider, optionName: string, seconds: unknown): number {
   if (isIntegerIn(seconds, 1, maxLifetime)) return seconds;
-  throw new SignpoolError(
-    'INVALID_EXPIRY',
-    `${option} must be whole seconds from 1 to ${maxLifetime} for ${name}, not ${describe(seconds)}.`,
-  );
+  throw new SignpoolError('INVALID_EXPIRY', ({ option, duration, durationsUpTo }) => {
+    const given = typeof seconds === 'number' ? duration(seconds) : describe(seconds);
+    return `${option(optionName)} must be ${durationsUpTo(maxLifetime)} for ${name}, not ${given}.`;
+  });
 }
 
 function readMethod(method: unknown): string {
@@ -99,7 +99,8 @@ function readPayloadHash(provider: Provider, given: unknown, headers: readonly P
   if (typeof hash !== 'string' || (hash !== UNSIGNED_PAYLOAD && !/^[0-9a-f]{64}$/i.test(hash))) {
     throw new SignpoolError(
       'INVALID_PAYLOAD',
-      `payloadHash must be a hex SHA-256 or ${UNSIGNED_PAYLOAD}, not ${describe(hash)}.`,
+      ({ option }) =>
+        `${option('payloadHash')} must be a hex SHA-256 or ${UNSIGNED_PAYLOAD}, not ${describe(hash)}.`,
     );
   }
   const canonical = hash === UNSIGNED_PAYLOAD ? hash : hash.toLowerCase();

@@ -41,7 +41,8 @@ function refuseRequestFields({ fields: { method = 'POST', query, headers, payloa
   if (query.length + headers.length === 0 && !payloadHash && method === 'POST') return;
   throw new SignpoolError(
     'INVALID_OPTION',
-    'A form takes fields and conditions, not method, query, headers, downloadAs or payloadHash.',
+    ({ option }) =>
+      `A form takes fields and conditions, not method, query, headers, ${option('downloadAs')} or ${option('payloadHash')}.`,
   );
 }
 

@@ -44,5 +44,8 @@ function readDate(date: unknown): number {
     return Math.floor(date.getTime() / 1000);
   }
   const shown = hasTag(date, 'Date') ? String((date as Date).toJSON() ?? date) : describe(date);
-  throw new SignpoolError('INVALID_DATE', `date must be a valid Date from 1970 on, not ${shown}.`);
+  throw new SignpoolError(
+    'INVALID_DATE',
+    ({ option, aDate }) => `${option('date')} must be ${aDate} from 1970 on, not ${shown}.`,
+  );
 }

@@ -9,7 +9,10 @@ export type Payload = { body: Body } | { path: string };
 
 export function checkOnePayload(body: unknown, file: unknown, payloadHash: unknown = UNSIGNED_PAYLOAD): void {
   if ((body !== undefined && file !== undefined) || payloadHash !== UNSIGNED_PAYLOAD)
-    throw new SignpoolError('INVALID_PAYLOAD', 'Give one of body, file and payloadHash.');
+    throw new SignpoolError(
+      'INVALID_PAYLOAD',
+      ({ option }) => `Give one of ${option('file', 'body, file')} and ${option('payloadHash')}.`,
+    );
 }
 
 export function readBody(body: unknown): Body {

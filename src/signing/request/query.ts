@@ -15,7 +15,7 @@ export function readQuery(provider: Provider, query: unknown, downloadAs: unknow
         throw badEntry('query', name, 'collides with a signing parameter');
       }
       if (name === DISPOSITION && downloadAs !== undefined)
-        throw badEntry('query', name, 'collides with downloadAs');
+        throw badEntry('query', name, ({ option }) => `collides with ${option('downloadAs')}`);
       // Sorted now, because a template's placeholders keep the order that they were given in.
       for (const value of values.length === 1 ? values : values.toSorted(byEncoding))
         pairs.push([name, value]);
