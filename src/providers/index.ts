@@ -1,16 +1,17 @@
 import { checkOptionsObject } from '../checks.js';
 import { describe, SignpoolError, type Warn } from '../errors.js';
-import type { Provider } from '../signing/provider.js';
 import { type ResolvedTarget, resolveTarget } from '../signing/target.js';
 import type { Target } from '../signing/types.js';
-import { cos } from './cos/signing.js';
-import { oss } from './oss/signing.js';
-import { DIALECTS } from './v4/dialect.js';
-import { v4Provider } from './v4/signing.js';
+import { cos } from './cos/index.js';
+import { ks3 } from './ks3/index.js';
+import { oss } from './oss/index.js';
+import { s3 } from './s3/index.js';
+import type { Vendor } from './vendor.js';
+import { wos } from './wos/index.js';
 
-export const PROVIDERS: readonly Provider[] = [...DIALECTS.map(v4Provider), cos, oss];
+export const PROVIDERS: readonly Vendor[] = [s3, ks3, wos, cos, oss];
 
-export function readProvider(given: unknown): Provider {
+export function readProvider(given: unknown): Vendor {
   const provider = PROVIDERS.find(({ name }) => name === given);
   if (provider) return provider;
   const names = PROVIDERS.map(({ name }) => name).join(', ');

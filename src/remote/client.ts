@@ -3,8 +3,9 @@ import { checkType, isIntegerIn } from '../checks.js';
 import { describe, messageOf, SignpoolError } from '../errors.js';
 import { Cancellation } from '../flow/cancellation.js';
 import type { Bucket, BucketTarget, RequestToSign, SignedRequest } from '../index.js';
+import { readProvider } from '../providers/index.js';
+import type { Store } from '../providers/store.js';
 import { invalidResponse, PassingFault, refusalError } from './refusals.js';
-import { VENDORS, type Vendor } from './vendors.js';
 import { readXml, type XmlReply } from './xml.js';
 
 export interface RequestOptions {
@@ -42,11 +43,15 @@ export function readConnection(bucket: Bucket | undefined, options: RequestOptio
     );
   checkType('fetch', fetch, 'function');
   if (!isIntegerIn(retries, 0, 100))
-    throw new SignpoolError('INVALID_OPTION', `retries must be from 0 to 100, not ${describe(retries)}.`);
+    throw new SignpoolError(
+      'INVALID_OPTION',
+      ({ option }) => `${option('retries')} must be from 0 to 100, not ${describe(retries)}.`,
+    );
   if (typeof timeout !== 'number' || !(timeout > 0 && timeout <= MAX_TIMEOUT)) {
     throw new SignpoolError(
       'INVALID_OPTION',
-      `timeout must be seconds, above 0 and at most ${MAX_TIMEOUT}, not ${describe(timeout)}.`,
+      ({ option }) =>
+        `${option('timeout')} must be seconds, above 0 and at most ${MAX_TIMEOUT}, not ${describe(timeout)}.`,
     );
   }
   return { bucket, fetch, retries, timeout };
@@ -55,13 +60,13 @@ export function readConnection(bucket: Bucket | undefined, options: RequestOptio
 /** Sends one job's requests, and tries again where that may help. */
 export class Client {
   readonly target: BucketTarget;
-  readonly vendor: Vendor;
+  readonly vendor: Store;
   readonly #connection: Connection;
   readonly #cancellation: Cancellation;
 
   constructor(connection: Connection, cancellation: Cancellation) {
     this.target = connection.bucket.target;
-    this.vendor = VENDORS[this.target.provider];
+    this.vendor = readProvider(this.target.provider).store;
     this.#connection = connection;
     this.#cancellation = cancellation;
   }

@@ -1,11 +1,13 @@
 import type { Claim } from '../providers/claims/claim.js';
 import { refuse } from '../providers/claims/verdict.js';
 import { cosFormClaim, cosHeaderClaim, cosUrlClaim } from '../providers/cos/claims.js';
+import { DIALECT as ks3 } from '../providers/ks3/signing.js';
 import { OSS4 } from '../providers/oss/canonical-request.js';
 import { ossHeaderClaim, ossUrlClaim } from '../providers/oss/claims.js';
+import { DIALECT as s3 } from '../providers/s3/signing.js';
 import { v4HeaderClaim, v4UrlClaim } from '../providers/v4/claims.js';
-import { DIALECTS } from '../providers/v4/dialect.js';
 import { scopedFormClaim } from '../providers/v4/scope-claims.js';
+import { DIALECT as wos } from '../providers/wos/signing.js';
 import type { Demands } from './options.js';
 import type { Received } from './receive.js';
 
@@ -23,7 +25,7 @@ interface Kind {
 }
 
 const KINDS: Kind[] = [
-  ...DIALECTS.map(
+  ...[s3, ks3, wos].map(
     (dialect): Kind => ({
       scheme: `${dialect.algorithm} `,
       parameter: `${dialect.queryPrefix}Signature`,

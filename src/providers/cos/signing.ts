@@ -10,7 +10,7 @@ import { COS_TOKEN, SIGNATURE_PARTS, signKey, stringToSign } from './signature.j
 
 const CLOCK_SKEW_SECONDS = 60;
 
-export const cos: Provider = {
+export const signing: Provider = {
   name: 'cos',
   hash: 'sha1',
   hostPattern: COS_HOST,
@@ -79,13 +79,13 @@ function urlTexts(draft: Draft, context: Context): Texts {
   const { signature, ...texts } = signedTexts(draft, context, encodeComponent);
   const unsignedToken = sortedQuery(literals(tokenOf(context)));
   const query = [signature, sortedQuery(draft.query), unsignedToken].filter(Boolean).join('&');
-  return { ...texts, output: urlLine(context.location, cos.keyEncoding, query) };
+  return { ...texts, output: urlLine(context.location, signing.keyEncoding, query) };
 }
 
 function headerTexts(draft: Draft, context: Context): Texts {
   const headers = [...draft.headers, ...literals(tokenOf(context))];
   const { signature, ...texts } = signedTexts({ ...draft, headers }, context, (value) => value);
-  const url = urlLine(context.location, cos.keyEncoding, sortedQuery(draft.query));
+  const url = urlLine(context.location, signing.keyEncoding, sortedQuery(draft.query));
   return { ...texts, output: `${url}${signature}\n` };
 }
 

@@ -11,7 +11,7 @@ import { additionalHeaders, canonicalQuery, canonicalRequest, OSS4 } from './can
 
 const prefixed = (...names: string[]): Set<string> => new Set(names.map((name) => OSS4.headerPrefix + name));
 
-export const oss: Provider = {
+export const signing: Provider = {
   name: OSS4.name,
   hash: 'sha256',
   hostPattern: /(?:^|\.)oss-[a-z0-9-]+\.aliyuncs\.com$/,
@@ -46,7 +46,10 @@ export const oss: Provider = {
 
 function place({ bucket }: Address): Placement {
   if (bucket !== undefined) return {};
-  throw badBucket('An OSS signature covers the bucket, so give it. A custom domain goes in publicUrl.');
+  throw badBucket(
+    ({ option }) =>
+      `An OSS signature covers the bucket, so give ${option('bucket', 'it')}. A custom domain goes in ${option('publicUrl')}.`,
+  );
 }
 
 function dateAndToken({ time, credentials: { sessionToken } }: Context): Record<string, string> {
@@ -92,7 +95,11 @@ function urlTexts(draft: Draft, context: Context): Texts {
   ];
   return {
     ...signedTexts({ ...draft, query, headers }, context),
-    output: urlLine(context.location, oss.keyEncoding, `${canonicalQuery(query)}&x-oss-signature=${DIGEST}`),
+    output: urlLine(
+      context.location,
+      signing.keyEncoding,
+      `${canonicalQuery(query)}&x-oss-signature=${DIGEST}`,
+    ),
   };
 }
 
@@ -104,7 +111,7 @@ function headerTexts(draft: Draft, context: Context): Texts {
     `${listed && `AdditionalHeaders=${listed},`}Signature=${DIGEST}`;
   return {
     ...signedTexts({ ...draft, headers }, context),
-    output: `${urlLine(context.location, oss.keyEncoding, canonicalQuery(draft.query))}${authorization}\n`,
+    output: `${urlLine(context.location, signing.keyEncoding, canonicalQuery(draft.query))}${authorization}\n`,
   };
 }
 

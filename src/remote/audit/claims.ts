@@ -1,7 +1,7 @@
 import { parseEtag } from '../../hashing/etag.js';
 import { checksumHeaderValue } from '../../hashing/format.js';
 import type { Algorithm, FileHash } from '../../index.js';
-import type { Vendor } from '../vendors.js';
+import type { Store } from '../../providers/store.js';
 import type { AuditResult } from './types.js';
 
 /** A digest that the store holds for an object, and that the file must give too. */
@@ -41,7 +41,7 @@ export function etagClaim(etag: string | undefined): Claim | undefined {
 }
 
 /** `parts` is the number in the object's ETag. */
-export function checksumClaims(vendor: Vendor, headers: Headers, parts?: number): Claim[] {
+export function checksumClaims(vendor: Store, headers: Headers, parts?: number): Claim[] {
   const type = vendor.checksumTypeHeader && headers.get(vendor.checksumTypeHeader);
   return Object.entries(vendor.checksums).flatMap(([header, algorithm]): Claim[] => {
     const [, value = '', count] = /^(.*?)(?:-([1-9]\d{0,3}|10000))?$/.exec(headers.get(header) ?? '') ?? [];
