@@ -1,9 +1,9 @@
 import { detectLayout } from './detecting/detect.js';
 import type { Layout } from './detecting/layout.js';
 import { readInventory } from './inventories/inventory.js';
-import { readApiReply } from './json/api-reply.js';
-import { jsonItemParser } from './json/json.js';
-import { readJsonArray } from './json/json-array.js';
+import { readJsonArray } from './json/arrays.js';
+import { jsonItemParser } from './json/items.js';
+import { readApiReply } from './listings/api-reply.js';
 import { listingParser } from './listings/listing.js';
 import { withPrefix } from './prefix.js';
 import { type Block, type KeyBlock, MAX_ROW_CHARACTERS, type ReadOptions, type Row } from './row.js';

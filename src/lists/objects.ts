@@ -1,8 +1,8 @@
 import { InputError } from '../cli/problems.js';
 import { readBlocks } from './index.js';
+import { ownColumns } from './own-columns.js';
 import { asRows, type Cell, type ReadOptions, type Row, textOf } from './row.js';
 import { columnNamed } from './tables/column-names.js';
-import { ownColumns } from './tables/own-columns.js';
 
 /** What an inventory or a saved listing says about an object. */
 export interface SavedObject {

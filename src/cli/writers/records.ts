@@ -1,6 +1,6 @@
 import type { SignOptions } from '../../index.js';
+import { ownColumns } from '../../lists/own-columns.js';
 import type { Cell, Row } from '../../lists/row.js';
-import { ownColumns } from '../../lists/tables/own-columns.js';
 import { trimHeaderValue } from '../../signing/request/headers.js';
 import { DEFAULT_EXPIRY } from '../../signing/request/options.js';
 

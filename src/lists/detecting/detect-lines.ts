@@ -1,15 +1,15 @@
 import { warn } from '../../cli/terminal.js';
 import { looksLikeAddress } from '../addresses/address.js';
 import { hasManifestShape } from '../inventories/batch-manifest.js';
-import { JSON_OBJECT } from '../json/json-text.js';
+import { JSON_OBJECT } from '../json/scanner.js';
 import type { ReadOptions } from '../row.js';
 import { keyCandidates, looksLikeKey } from '../tables/column-names.js';
 import { loadCsvLibrary } from '../tables/csv-records.js';
-import { INVENTORY_ADVICE } from '../tables/table.js';
-import { findGrid, findHeader, headsATable, type Sample, sampleTable } from '../tables/table-layout.js';
+import { INVENTORY_ADVICE } from '../tables/record-parsers.js';
+import { findGrid, findHeader, headsATable, type Sample, sampleTable } from '../tables/sample.js';
 import { LINE_END } from '../text/lines.js';
+import { isDetail } from './details.js';
 import { tableLayout } from './detect-table.js';
-import { isDetail } from './fields.js';
 import type { Head, Layout } from './layout.js';
 import { ambiguous, refuseMoreThanKeys } from './not-keys.js';
 

@@ -7,8 +7,8 @@ import {
 import { type Format, MAX_ROW_CHARACTERS, type ReadOptions, type Row, TOO_LONG } from '../row.js';
 import { looksLikeKey } from '../tables/column-names.js';
 import { loadCsvLibrary, type ParseRecord } from '../tables/csv-records.js';
-import { noKeyColumn, parserWithHeader, parserWithoutHeader } from '../tables/table.js';
-import { findGrid, findHeader, type Sample, sampleTable } from '../tables/table-layout.js';
+import { noKeyColumn, parserWithHeader, parserWithoutHeader } from '../tables/record-parsers.js';
+import { findGrid, findHeader, type Sample, sampleTable } from '../tables/sample.js';
 import type { Head, Layout } from './layout.js';
 import { refuseMoreThanKeys } from './not-keys.js';
 

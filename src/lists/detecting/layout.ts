@@ -1,4 +1,4 @@
-import type { ListingFormat } from '../listings/listing-formats.js';
+import type { ListingFormat } from '../listings/formats.js';
 import type { Row } from '../row.js';
 import type { ParseRecord } from '../tables/csv-records.js';
 

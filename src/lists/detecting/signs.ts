@@ -1,4 +1,4 @@
-import { ANY_FIELD, DATE, DIGEST, MODE, NUMBER, SIZE, STORAGE_CLASS, TIMESTAMP } from './fields.js';
+import { ANY_FIELD, DATE, DIGEST, MODE, NUMBER, SIZE, STORAGE_CLASS, TIMESTAMP } from './details.js';
 
 // Any text can be a key. These are the signs that lines hold more than keys, whichever tool wrote them.
 

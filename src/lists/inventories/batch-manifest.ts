@@ -2,12 +2,12 @@ import { basename } from 'node:path';
 import { UsageError } from '../../cli/problems.js';
 import { warn, warnOnce } from '../../cli/terminal.js';
 import { describe } from '../../errors.js';
-import { isDetail } from '../detecting/fields.js';
+import { isDetail } from '../detecting/details.js';
 import { badRow, type Row } from '../row.js';
 import { looksLikeKey } from '../tables/column-names.js';
 import type { ParseRecord } from '../tables/csv-records.js';
-import { INVENTORY_ADVICE } from '../tables/table.js';
-import type { Sample } from '../tables/table-layout.js';
+import { INVENTORY_ADVICE } from '../tables/record-parsers.js';
+import type { Sample } from '../tables/sample.js';
 import { encodedRowParser } from './encoded-rows.js';
 
 // An S3 Batch Operations manifest: bucket,key[,versionId], with no header.

@@ -2,7 +2,7 @@ import { describe } from '../../errors.js';
 import { badRow, deleteMarker, locateRow, type Row } from '../row.js';
 import { columnNamed, findColumns } from '../tables/column-names.js';
 import type { ParseRecord } from '../tables/csv-records.js';
-import { wrongWidth } from '../tables/table.js';
+import { wrongWidth } from '../tables/record-parsers.js';
 
 /** The rows of a CSV inventory or a Batch Operations manifest, whose keys are URL-encoded. */
 export function encodedRowParser(

@@ -10,8 +10,8 @@ import { readCsv } from '../tables/csv-records.js';
 import { readParquet } from '../tables/parquet.js';
 import { displayName, openBytes } from '../text/bytes.js';
 import { readText } from '../text/text.js';
+import { checkDataFile, findDataFile } from './data-files.js';
 import { encodedRowParser } from './encoded-rows.js';
-import { checkDataFile, findDataFile } from './inventory-files.js';
 
 type Manifest = Record<string, unknown>;
 

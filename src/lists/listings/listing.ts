@@ -12,7 +12,7 @@ import {
   rowFor,
 } from '../row.js';
 import type { ParseLine } from '../text/lines.js';
-import { LISTING_FORMATS, type ListingFormat } from './listing-formats.js';
+import { LISTING_FORMATS, type ListingFormat } from './formats.js';
 
 type Groups = Record<string, string | undefined>;
 

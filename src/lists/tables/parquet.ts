@@ -7,7 +7,7 @@ import { badRow, type Cell, type ReadOptions, type Row } from '../row.js';
 import { type Bytes, displayName } from '../text/bytes.js';
 import { decodeLosslessly, encodeLosslessly } from '../text/raw-names.js';
 import { findColumns, type KnownColumns, keyCandidates } from './column-names.js';
-import { noKey, rowMaker } from './table-rows.js';
+import { noKey, rowMaker } from './rows.js';
 
 const BLOCK_ROWS = 2048;
 const SAMPLE_ROWS = 50;

@@ -4,8 +4,8 @@ import { describe } from '../../errors.js';
 import { badRow, type ReadOptions, type Row } from '../row.js';
 import { findColumns } from './column-names.js';
 import type { ParseRecord } from './csv-records.js';
-import { columnsUnder, type Header, type Sample } from './table-layout.js';
-import { type RowOfCells, rowMaker } from './table-rows.js';
+import { type RowOfCells, rowMaker } from './rows.js';
+import { columnsUnder, type Header, type Sample } from './sample.js';
 
 export const INVENTORY_ADVICE = "For an inventory's data, whose keys are URL-encoded, give its manifest.json";
 

@@ -1,5 +1,5 @@
-import { jsonMembers } from '../json/json-text.js';
-import type { Cell, Row } from '../row.js';
+import { jsonMembers } from './json/scanner.js';
+import type { Cell, Row } from './row.js';
 
 const KEY_ONLY = ['key'];
 const BUCKET_AND_KEY = ['bucket', 'key'];

@@ -1,8 +1,8 @@
 import { isRecord } from '../../checks.js';
 import { warnOnce } from '../../cli/terminal.js';
 import { REQUEST_FIELDS } from '../../signing/request/fields.js';
+import { JSON_LISTINGS, type JsonListing } from '../listings/formats.js';
 import { warnOfRelativeNames } from '../listings/listing.js';
-import { JSON_LISTINGS, type JsonListing } from '../listings/listing-formats.js';
 import { badRow, deleteMarker, folder, locateRow, type ReadOptions, type Row, rowFor } from '../row.js';
 import { findColumns, type KnownColumns, keyInAStore } from '../tables/column-names.js';
 import type { ParseLine } from '../text/lines.js';

@@ -1,4 +1,4 @@
-import { STORAGE_CLASS } from '../detecting/fields.js';
+import { STORAGE_CLASS } from '../detecting/details.js';
 
 /** The text that a tool prints for the objects of a bucket. */
 export interface ListingFormat {

@@ -1,7 +1,7 @@
 import { badInput, InputError } from '../../cli/problems.js';
 import { badRow, MAX_ROW_CHARACTERS, NOT_DECODED, type Row, TOO_LONG } from '../row.js';
 import { countLineEnds, type ParseLine } from '../text/lines.js';
-import { JsonScanner } from './json-text.js';
+import { JsonScanner } from './scanner.js';
 
 /** The text around the arrays that hold the items. */
 export interface JsonFrame {

@@ -1,8 +1,8 @@
 import { warn } from '../../cli/terminal.js';
+import { readJsonArrays } from '../json/arrays.js';
+import { jsonItemParser } from '../json/items.js';
 import { deleteMarker, folder, leftOut, type ReadOptions, type Row } from '../row.js';
 import type { ParseLine } from '../text/lines.js';
-import { jsonItemParser } from './json.js';
-import { readJsonArrays } from './json-array.js';
 
 // What `aws s3api list-objects-v2`, `list-objects` and `list-object-versions` print: one reply, or several pages.
 
