@@ -1,7 +1,7 @@
-import { type ErrorCode, SignpoolError } from '../errors.js';
+import { SignpoolError } from '../errors.js';
+import { UsageError } from '../lists/problems.js';
 
-/** The call is wrong, or the input is ambiguous without another flag. */
-export class UsageError extends Error {}
+export { badInput, InputError, UsageError } from '../lists/problems.js';
 
 /** Whoever reads our output has closed the pipe. */
 export class ClosedPipe extends Error {}
@@ -16,18 +16,4 @@ export function exitCodeFor(error: unknown): number {
   const isWrongCall =
     error instanceof UsageError || (error instanceof SignpoolError && WRONG_CALL.test(error.code));
   return isWrongCall ? EXIT.usage : EXIT.failed;
-}
-
-export function badInput(message: string, code: ErrorCode = 'INVALID_INPUT'): SignpoolError {
-  return new SignpoolError(code, message);
-}
-
-/** A fault in the input, at its file and line. */
-export class InputError extends Error {
-  readonly code: ErrorCode;
-
-  constructor(place: string, { code, message }: Pick<SignpoolError, 'code' | 'message'>) {
-    super(`${place}: ${message}`);
-    this.code = code;
-  }
 }

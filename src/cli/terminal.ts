@@ -28,14 +28,13 @@ export function say(message: string): void {
   process.stderr.write(`signpool: ${printable(message)}\n`);
 }
 
-export function warn(message: string): void {
+export function warn(message: string, topic?: string): void {
+  if (topic !== undefined && warned.has(topic)) return;
+  if (topic !== undefined) warned.add(topic);
   say(`warning: ${message}`);
 }
 
-export function warnOnce(topic: string, message: string): void {
-  if (!warned.has(topic)) warn(message);
-  warned.add(topic);
-}
+export const warnOnce = (topic: string, message: string): void => warn(message, topic);
 
 /** Only a fault of our own gets a stack trace. */
 export function report(error: unknown): void {

@@ -65,15 +65,15 @@ function readAs(layout: Layout, path: string, text: AsyncIterable<string>, optio
     case 'tabs':
       return readSeparated(file, text, SEPARATORS[layout.kind], options);
     case 'table':
-      return inBlocks(file, readCsv(file, text, layout.delimiter, layout.parse));
+      return inBlocks(file, readCsv(file, text, layout.delimiter, layout.parse, options.warn));
     case 'jsonLines':
-      return inBlocks(file, readLines(text, jsonItemParser(file, options)));
+      return inBlocks(file, readLines(text, jsonItemParser(file, options), options));
     case 'jsonArray':
       return inBlocks(file, readJsonArray(file, text, jsonItemParser(file, options)));
     case 'apiReply':
       return inBlocks(file, readApiReply(file, text, options));
     case 'listing':
-      return inBlocks(file, readLines(text, listingParser(layout.format, options)), true);
+      return inBlocks(file, readLines(text, listingParser(layout.format, options), options), true);
     case 'inventory':
       return readInventory(path, text, options);
   }

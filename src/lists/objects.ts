@@ -1,6 +1,6 @@
-import { InputError } from '../cli/problems.js';
 import { readBlocks } from './index.js';
 import { ownColumns } from './own-columns.js';
+import { InputError } from './problems.js';
 import { asRows, type Cell, type ReadOptions, type Row, textOf } from './row.js';
 import { columnNamed } from './tables/column-names.js';
 
@@ -19,10 +19,7 @@ export interface SavedObject {
 type Details = Record<'size' | 'etag' | 'isLatest' | 'encryption', number | undefined>;
 
 /** Yields the current versions, a block at a time. A bad row, or a listing that is cut short, is an error. */
-export async function* readObjects(
-  path: string,
-  options: Pick<ReadOptions, 'from' | 'column' | 'encoding' | 'prefix' | 'bucket' | 'site'> = {},
-): AsyncGenerator<SavedObject[]> {
+export async function* readObjects(path: string, options: ReadOptions): AsyncGenerator<SavedObject[]> {
   let last: { names: string; details: Details } | undefined;
   for await (const block of readBlocks(path, { ...options, needsAll: true })) {
     yield asRows(block).rows.flatMap((row) => {

@@ -1,9 +1,8 @@
-import { badInput } from '../cli/problems.js';
-import { warnOnce } from '../cli/terminal.js';
 import { SignpoolError } from '../errors.js';
 import type { RequestFields } from '../signing/types.js';
 import { parseAddress } from './addresses/address.js';
 import type { Site } from './addresses/url.js';
+import { badInput } from './problems.js';
 
 /** JSON stays as it was written, so that a 64-bit ID is not rounded on its way through. */
 export type Cell = string | { json: string };
@@ -79,7 +78,11 @@ export const FORMATS = [
 ] as const;
 export type Format = (typeof FORMATS)[number];
 
+/** A warning with a topic may come for every row, so the caller shows only the first of each. */
+export type Warn = (message: string, topic?: string) => void;
+
 export interface ReadOptions {
+  warn: Warn;
   from?: Format;
   column?: string;
   encoding?: string;
@@ -107,16 +110,15 @@ export function badRow(line: number, message: string): Row {
 }
 
 /** Takes the place of a row that names no object, and says so the first time. */
-export function leftOut(message: string): undefined {
-  warnOnce(message, message);
+export function leftOut(warn: Warn, message: string): undefined {
+  warn(message, message);
 }
 
-export const folder = (): undefined => leftOut('Folders are left out, because they have no content.');
-export const deleteMarker = (): undefined =>
-  leftOut('Delete markers are left out, because they have no content.');
+export const FOLDERS = 'Folders are left out, because they have no content.';
+export const DELETE_MARKERS = 'Delete markers are left out, because they have no content.';
 
 /** `text` is a key, or an object's address. */
-export function rowFor(line: number, text: string, { site, rawKeys }: ReadOptions = {}): Row {
+export function rowFor(line: number, text: string, { site, rawKeys, warn }: ReadOptions): Row {
   try {
     const address = !rawKeys && text.includes(':') && parseAddress(text, site);
     if (!address) return { line, key: text };
@@ -124,7 +126,7 @@ export function rowFor(line: number, text: string, { site, rawKeys }: ReadOption
     if (!address.query) return row;
     const { versionId, ...others } = address.query;
     for (const name of Object.keys(others))
-      leftOut(`The ${name} parameter of URLs is left out. Add one to every URL with --query.`);
+      leftOut(warn, `The ${name} parameter of URLs is left out. Add one to every URL with --query.`);
     return locateRow(row, undefined, versionId);
   } catch (error) {
     if (!(error instanceof SignpoolError)) throw error;

@@ -11,7 +11,7 @@ const { write } = scratchFolder();
 const KEYS = ['2024/cat.jpg', '12 my dog|+%20.jpg'];
 const ETAG = `${hexDigest('md5', '')}-2`;
 const lines = (line) => KEYS.map((key) => `${line(key)}\n`).join('');
-const objectsIn = async (path) => (await collect(readObjects(path))).flat();
+const objectsIn = async (path) => (await collect(readObjects(path, { warn() {} }))).flat();
 const contents = [...KEYS, '2024/'].map((Key) => ({
   Key,
   ETag: `"${ETAG}"`,

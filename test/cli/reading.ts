@@ -1,5 +1,5 @@
 import { vi } from 'vitest';
-import { warn, warnOnce } from '../../src/cli/terminal.js';
+import { warn } from '../../src/cli/terminal.js';
 import { readBlocks } from '../../src/lists/index.js';
 import { asRows } from '../../src/lists/row.js';
 
@@ -7,9 +7,9 @@ export const site = { provider: 's3', region: 'eu-west-1', bucket: 'photos' };
 
 /** What has been said since the last call. The test file mocks the terminal. */
 export function takeWarnings() {
-  const calls = [warn, warnOnce].flatMap((mock) => vi.mocked(mock).mock.calls);
+  const calls = vi.mocked(warn).mock.calls;
   vi.clearAllMocks();
-  return [...new Set(calls.map((call) => call.at(-1)))].join('\n');
+  return [...new Set(calls.map(([message]) => message))].join('\n');
 }
 
 /** Reads a file in this process. A key with a version is `key@version`, and a bad row `line: message`. */
@@ -17,7 +17,7 @@ export async function read(path, options = {}) {
   const rows = [];
   let error;
   try {
-    for await (const block of readBlocks(path, { site, bucket: 'photos', ...options }))
+    for await (const block of readBlocks(path, { site, warn, bucket: 'photos', ...options }))
       rows.push(...asRows(block).rows);
   } catch (thrown) {
     error = thrown.message;

@@ -1,17 +1,16 @@
 import fc from 'fast-check';
-import { expect, it, vi } from 'vitest';
-import { InputError, UsageError } from '../../src/cli/problems.js';
+import { expect, it } from 'vitest';
 import { readBlocks } from '../../src/lists/index.js';
 import { readJsonArray } from '../../src/lists/json/arrays.js';
 import { jsonItemParser } from '../../src/lists/json/items.js';
+import { InputError, UsageError } from '../../src/lists/problems.js';
 import { asRows, rowFor } from '../../src/lists/row.js';
 import { readCsv } from '../../src/lists/tables/csv-records.js';
 import { readLines } from '../../src/lists/text/lines.js';
 import * as any from '../support/arbitraries.js';
 import { collect, scratchFolder } from '../support/fixtures.js';
 
-vi.mock('../../src/cli/terminal.js');
-
+const options = { warn() {} };
 const { write } = scratchFolder();
 const lineEnd = fc.constantFrom('\n', '\r\n', '\r');
 const key = fc
@@ -31,17 +30,29 @@ it('reads back what was written, wherever the chunks end', async () => {
     const keys = pairs.map(([text]) => text);
     const csv = pairs.map(([text, end]) => `1,"${text.replaceAll('"', '""')}"${end}`).join('');
     expect(
-      await keysOf(readCsv('f', inChunks(csv, size), ',', (line, cells) => rowFor(line, cells[1]))),
+      await keysOf(
+        readCsv(
+          'f',
+          inChunks(csv, size),
+          ',',
+          (line, cells) => rowFor(line, cells[1], options),
+          options.warn,
+        ),
+      ),
     ).toEqual(keys);
     expect(
       await keysOf(
-        readJsonArray('f', inChunks(JSON.stringify(keys, undefined, 1), size), jsonItemParser('f')),
+        readJsonArray('f', inChunks(JSON.stringify(keys, undefined, 1), size), jsonItemParser('f', options)),
       ),
     ).toEqual(keys);
 
     const oneLine = (text) => text.replace(/[\r\n]/g, '');
     const rows = await collect(
-      readLines(inChunks(pairs.map(([text, end]) => oneLine(text) + end).join(''), size), rowFor),
+      readLines(
+        inChunks(pairs.map(([text, end]) => oneLine(text) + end).join(''), size),
+        (line, text) => rowFor(line, text, options),
+        options,
+      ),
     );
     expect(rows.flat()).toEqual(keys.map((text, at) => ({ line: at + 1, key: oneLine(text) })));
   });
@@ -54,7 +65,7 @@ it('decodes characters that straddle the reads of a file', async () => {
     Buffer.from(keys.join('\r\n')),
     Buffer.from(`\ufeff${keys.join('\r\n')}`, 'utf16le').swap16(),
   ]) {
-    const blocks = await collect(readBlocks(write('wide.txt', bytes), {}));
+    const blocks = await collect(readBlocks(write('wide.txt', bytes), options));
     expect(blocks.map(asRows).flatMap(({ rows }) => rows.map((row) => row.key))).toEqual(keys);
   }
 });
@@ -83,7 +94,7 @@ it('gives rows or a clear error for any damage, and never a key that the file do
         const at = seed % (bytes.length + 1);
         bytes = Buffer.concat([bytes.subarray(0, at), inserted, bytes.subarray(at + cut)]);
       }
-      const outcome = await collect(readBlocks(write(name, bytes), {})).catch((error) => error);
+      const outcome = await collect(readBlocks(write(name, bytes), options)).catch((error) => error);
       if (!Array.isArray(outcome))
         return void expect(
           outcome instanceof InputError || outcome instanceof UsageError,

@@ -9,14 +9,8 @@ export async function* savedListing(path: string, place: Place): AsyncGenerator<
   const { from, column, encoding, prefix, under } = place;
   let { bucket } = place;
   let [hasRows, hasRowsHere] = [false, false];
-  for await (const objects of readObjects(path, {
-    from,
-    column,
-    encoding,
-    prefix,
-    bucket,
-    site: siteOf(place),
-  })) {
+  const options = { from, column, encoding, prefix, bucket, site: siteOf(place), warn };
+  for await (const objects of readObjects(path, options)) {
     for (const object of objects) {
       hasRows = true;
       bucket ??= object.bucket;

@@ -39,8 +39,9 @@ export async function readList(
     if (text === undefined || text.startsWith('#')) return undefined;
     return parseLine(text, algorithms) ?? badRow(line, 'This is not a checksum line of a known algorithm.');
   };
+  const options = { warn, keepsRawBytes: true, limit: LONGEST_LINE };
   const files: Expectation[] = [];
-  for await (const entries of readLines(readText(list, encoding), parse, true, LONGEST_LINE)) {
+  for await (const entries of readLines(readText(list, encoding), parse, options)) {
     for (const entry of entries) {
       const last = files.at(-1);
       if (!('checksums' in entry)) {

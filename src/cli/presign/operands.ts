@@ -11,7 +11,7 @@ import { listPrefix } from './recursive.js';
 
 // What follows `presign`: files, addresses of objects, and with --recursive, prefixes.
 
-export interface InputFlags extends SigningFlags, ReadOptions {
+export interface InputFlags extends SigningFlags, Omit<ReadOptions, 'warn'> {
   recursive?: boolean;
 }
 
@@ -66,9 +66,9 @@ export async function* readOperands(
   );
   for (const [at, operand] of operands.entries()) {
     const address = addresses[at];
-    if (!address) yield* readBlocks(operand, { ...flags, site });
+    if (!address) yield* readBlocks(operand, { ...flags, site, warn });
     else if (flags.recursive) yield* listPrefix(buckets.open(address.bucket), address.key);
-    else yield { file: 'argument', rows: [rowFor(at + 1, operand, { site })] };
+    else yield { file: 'argument', rows: [rowFor(at + 1, operand, { site, warn })] };
   }
 }
 

@@ -1,7 +1,8 @@
 import { describe } from '../../errors.js';
 import type { SignOptions } from '../../index.js';
-import { folder, type Row } from '../../lists/row.js';
+import { FOLDERS, leftOut, type Row } from '../../lists/row.js';
 import { badInput, UsageError } from '../problems.js';
+import { warn } from '../terminal.js';
 import { curlHeader } from './curl.js';
 import { headersFor } from './records.js';
 
@@ -38,7 +39,7 @@ export class CurlConfigWriter {
         'INVALID_KEY',
       );
     row.isLeftOut = key.endsWith('/');
-    if (row.isLeftOut) return folder() ?? '';
+    if (row.isLeftOut) return leftOut(warn, FOLDERS) ?? '';
     this.#claim(key, row);
     // The ./ keeps a key from meaning stdout, a drive or a home folder.
     return `${this.#settingsFor(row)}url = ${quote(url)}\noutput = ${quote(`./${key}`)}\n`;

@@ -1,6 +1,6 @@
-import { badInput } from '../../cli/problems.js';
 import { describe, SignpoolError } from '../../errors.js';
 import type { ProviderName } from '../../signing/types.js';
+import { badInput } from '../problems.js';
 import { checkProvider, locateUrl, type Site } from './url.js';
 
 /** Where an object, or a prefix, lies. */

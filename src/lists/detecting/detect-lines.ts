@@ -1,4 +1,3 @@
-import { warn } from '../../cli/terminal.js';
 import { looksLikeAddress } from '../addresses/address.js';
 import { hasManifestShape } from '../inventories/batch-manifest.js';
 import { JSON_OBJECT } from '../json/scanner.js';
@@ -32,7 +31,7 @@ export async function guessFromContent(head: Head, isText: boolean, options: Rea
     };
   }
 
-  const samples = sampleTable(await loadCsvLibrary(), text);
+  const samples = sampleTable(await loadCsvLibrary(), text, options);
   const header = findHeader(samples, options);
   const grid = findGrid(samples);
   const rows = grid ?? (samples[0] as Sample);
@@ -50,9 +49,8 @@ export async function guessFromContent(head: Head, isText: boolean, options: Rea
     throw ambiguous(file, cause, `--column for a table. ${INVENTORY_ADVICE}`);
   }
   if (lines.length > 1 && lines.filter((line) => DELIMITER.test(line)).length > lines.length / 2) {
-    warn(
-      `${file}: Each whole line is taken as a key. If this is a table, give --column; if not, --from lines.`,
-    );
+    const advice = 'If this is a table, give --column; if not, --from lines.';
+    options.warn(`${file}: Each whole line is taken as a key. ${advice}`);
   }
   return { kind: 'lines' };
 }
@@ -67,7 +65,8 @@ function startsWithHeader({ file, lines: [first = '', ...rest] }: Head, options:
     !rest.some(looksLikeAddress) || /ur[il]|link|address|location|path|key|object|file/i.test(first);
   if (columns.length === 0 || !isName || rest.filter((line) => looksLikeKey(line)).length <= rest.length / 2)
     return false;
-  warn(`${file}: The first line is taken for a header, and left out. If it is a key, give --from lines.`);
+  const advice = 'If it is a key, give --from lines.';
+  options.warn(`${file}: The first line is taken for a header, and left out. ${advice}`);
   return true;
 }
 

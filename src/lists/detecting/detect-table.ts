@@ -1,9 +1,9 @@
-import { InputError } from '../../cli/problems.js';
 import {
   batchManifestParser,
   guessedManifestParser,
   hasManifestShape,
 } from '../inventories/batch-manifest.js';
+import { InputError } from '../problems.js';
 import { type Format, MAX_ROW_CHARACTERS, type ReadOptions, type Row, TOO_LONG } from '../row.js';
 import { looksLikeKey } from '../tables/column-names.js';
 import { loadCsvLibrary, type ParseRecord } from '../tables/csv-records.js';
@@ -21,7 +21,7 @@ export async function tableLayout(
   const { file, text, lines } = head;
   const { column, bucket } = options;
   if ((lines[0]?.length ?? 0) > MAX_ROW_CHARACTERS) throw new InputError(file, TOO_LONG);
-  const samples = sampleTable(await loadCsvLibrary(), text, format === 'tsv' ? '\t' : ',');
+  const samples = sampleTable(await loadCsvLibrary(), text, options, format === 'tsv' ? '\t' : ',');
   const sample = findGrid(samples) ?? (samples[0] as Sample);
   const table = (parse: ParseRecord<Row>, { delimiter } = sample): Layout => ({
     kind: 'table',
@@ -32,11 +32,11 @@ export async function tableLayout(
   const position = /^\d+$/.test(column ?? '') ? Number(column) : 0;
   if (position >= 1 && position <= (sample.records[0]?.cells.length ?? position))
     return table(parserWithoutHeader(sample, position, options));
-  if (format === 'inventory') return table(batchManifestParser(file, sample));
+  if (format === 'inventory') return table(batchManifestParser(file, sample, options));
   const header = findHeader(samples, options);
   if (header) return table(parserWithHeader(file, header, options), header);
   if (column === undefined && hasManifestShape(sample, bucket))
-    return table(guessedManifestParser(file, sample, bucket));
+    return table(guessedManifestParser(file, sample, options));
   // One column whose first cell has a slash or an extension is a list of keys with no header.
   const [first] = sample.records;
   if (first && (column !== undefined || first.cells.length > 1 || !looksLikeKey(first.cells[0])))

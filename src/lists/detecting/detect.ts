@@ -1,9 +1,9 @@
 import { extname } from 'node:path';
-import { badInput, InputError } from '../../cli/problems.js';
 import { JSON_OBJECT } from '../json/scanner.js';
 import { isApiReply } from '../listings/api-reply.js';
 import { LISTING_FORMATS, type ListingFormat } from '../listings/formats.js';
 import { findListing } from '../listings/listing.js';
+import { badInput, InputError } from '../problems.js';
 import type { Format, ReadOptions } from '../row.js';
 import { guessFromContent } from './detect-lines.js';
 import { tableLayout } from './detect-table.js';

@@ -1,4 +1,4 @@
-import { badInput, InputError, UsageError } from '../../cli/problems.js';
+import { badInput, InputError, UsageError } from '../problems.js';
 import { signOfMore } from './signs.js';
 
 // Stops a run before it has signed what is no list of keys.

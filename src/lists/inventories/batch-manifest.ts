@@ -1,9 +1,8 @@
 import { basename } from 'node:path';
-import { UsageError } from '../../cli/problems.js';
-import { warn, warnOnce } from '../../cli/terminal.js';
 import { describe } from '../../errors.js';
 import { isDetail } from '../detecting/details.js';
-import { badRow, type Row } from '../row.js';
+import { UsageError } from '../problems.js';
+import { badRow, type ReadOptions, type Row } from '../row.js';
 import { looksLikeKey } from '../tables/column-names.js';
 import type { ParseRecord } from '../tables/csv-records.js';
 import { INVENTORY_ADVICE } from '../tables/record-parsers.js';
@@ -19,11 +18,11 @@ const UNENCODED = /[^!-~]|\+\+(?!.*%)/;
 const USUAL_VERSION = /^(?:null|\S{20,})?$/;
 const FLAGS = 'Give --column 2 for plain keys, or --from inventory for buckets and URL-encoded keys.';
 
-export function batchManifestParser(file: string, { isDeclared }: Sample): ParseRecord<Row> {
-  const plain = encodedRowParser(file, ['bucket', 'key'], false);
-  const versioned = encodedRowParser(file, ['bucket', 'key', 'versionId'], false);
+export function batchManifestParser(file: string, sample: Sample, { warn }: ReadOptions): ParseRecord<Row> {
+  const plain = encodedRowParser(file, ['bucket', 'key'], false, warn);
+  const versioned = encodedRowParser(file, ['bucket', 'key', 'versionId'], false, warn);
   return (line, cells) => {
-    if (isDeclared && line === 1) return undefined;
+    if (sample.isDeclared && line === 1) return undefined;
     const third = cells[2];
     if (third === undefined) return plain(line, cells);
     return isDetail(third)
@@ -45,7 +44,8 @@ export function hasManifestShape({ records }: Sample, bucket?: string): boolean 
 }
 
 /** Labels beside plain keys have the same shape, so a row that speaks for them stops the run. */
-export function guessedManifestParser(file: string, sample: Sample, bucket?: string): ParseRecord<Row> {
+export function guessedManifestParser(file: string, sample: Sample, options: ReadOptions): ParseRecord<Row> {
+  const { bucket, warn } = options;
   const rows = sample.records.map(({ cells }) => cells);
   const firstBucket = rows[0]?.[0];
   const hasPlainKeys = rows.some(([, key = '']) => UNENCODED.test(key));
@@ -66,12 +66,12 @@ export function guessedManifestParser(file: string, sample: Sample, bucket?: str
   if (rows.some(([, , third = '']) => !USUAL_VERSION.test(third) && !third.includes(' ')))
     warn(`${file}: The third column is taken for version IDs. ${FLAGS}`);
 
-  const parse = batchManifestParser(file, sample);
+  const parse = batchManifestParser(file, sample, options);
   return (line, cells) => {
     const message = sample.isDeclared && line === 1 ? undefined : doubt(cells);
     if (message) return badRow(line, message);
     if (!hasEscapes && cells[1]?.includes('+'))
-      warnOnce('plus signs', `${file}:${line}: A + in a key is read as a space. ${FLAGS}`);
+      warn(`${file}:${line}: A + in a key is read as a space. ${FLAGS}`, 'plus signs');
     return parse(line, cells);
   };
 }

@@ -2,9 +2,9 @@ import { createHash } from 'node:crypto';
 import { createReadStream, existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { isRecord } from '../../checks.js';
-import { badInput, InputError } from '../../cli/problems.js';
-import { warnOnce } from '../../cli/terminal.js';
 import { fileError } from '../../files/errors.js';
+import { badInput, InputError } from '../problems.js';
+import type { Warn } from '../row.js';
 
 /** A data file on this disk, and what its manifest says about it. */
 interface DataFile {
@@ -41,7 +41,7 @@ export function findDataFile(manifest: string, folder: string, entry: unknown): 
   return { path, isGzip: key.endsWith('.gz'), size, md5 };
 }
 
-export async function checkDataFile({ path, isGzip, size, md5 }: DataFile): Promise<void> {
+export async function checkDataFile({ path, isGzip, size, md5 }: DataFile, warn: Warn): Promise<void> {
   if (size === undefined && md5 === undefined) return;
   const hash = createHash('md5');
   let length = 0;
@@ -49,7 +49,7 @@ export async function checkDataFile({ path, isGzip, size, md5 }: DataFile): Prom
     for await (const chunk of createReadStream(path, { highWaterMark: 2 ** 20 })) {
       if (length === 0 && isGzip && chunk[0] !== 0x1f) {
         const message = `${path}: This was unpacked, so it cannot be checked against its manifest.`;
-        return warnOnce('unpacked data', message);
+        return warn(message, 'unpacked data');
       }
       length += chunk.length;
       hash.update(chunk);

@@ -1,5 +1,5 @@
 import { describe } from '../../errors.js';
-import { badRow, deleteMarker, locateRow, type Row } from '../row.js';
+import { badRow, DELETE_MARKERS, leftOut, locateRow, type Row, type Warn } from '../row.js';
 import { columnNamed, findColumns } from '../tables/column-names.js';
 import type { ParseRecord } from '../tables/csv-records.js';
 import { wrongWidth } from '../tables/record-parsers.js';
@@ -9,14 +9,15 @@ export function encodedRowParser(
   file: string,
   columns: readonly string[],
   isInventory: boolean,
+  warn: Warn,
 ): ParseRecord<Row> {
-  const known = findColumns(file, { names: columns, rows: [] }, { column: 'key' }, isInventory);
+  const known = findColumns(file, { names: columns, rows: [] }, { column: 'key', warn }, isInventory);
   const { key = -1, bucket = -1, versionId = -1, deleteMarker: marker = -1, noVersion } = known;
   const appid = columnNamed(columns, 'appid') ?? -1;
   return (line, cells) => {
     const misfit = wrongWidth(line, cells, columns.length);
     if (misfit) return misfit;
-    if (cells[marker]?.toLowerCase() === 'true') return deleteMarker();
+    if (cells[marker]?.toLowerCase() === 'true') return leftOut(warn, DELETE_MARKERS);
     cells.length = columns.length;
     if (/[^!-~]/.test(cells[versionId] ?? ''))
       return badRow(line, `${describe(cells[versionId])} is not a version ID.`);

@@ -1,9 +1,9 @@
 import { dirname } from 'node:path';
 import { isRecord } from '../../checks.js';
-import { badInput, InputError } from '../../cli/problems.js';
 import { describe } from '../../errors.js';
 import type { ProviderName } from '../../signing/types.js';
 import { checkProvider } from '../addresses/url.js';
+import { badInput, InputError } from '../problems.js';
 import type { Block, ReadOptions } from '../row.js';
 import { columnNamed } from '../tables/column-names.js';
 import { readCsv } from '../tables/csv-records.js';
@@ -54,11 +54,17 @@ export async function* readInventory(
 
   // All are checked first, so that a missing or damaged one stops the run before it has any output.
   const dataFiles = files.map((entry: unknown) => findDataFile(name, dirname(path), entry));
-  for (const dataFile of dataFiles) await checkDataFile(dataFile);
+  for (const dataFile of dataFiles) await checkDataFile(dataFile, options.warn);
   for (const { path: file } of dataFiles) {
     const blocks =
       format === 'csv'
-        ? readCsv(file, readText(file), ',', encodedRowParser(file, columns, true))
+        ? readCsv(
+            file,
+            readText(file),
+            ',',
+            encodedRowParser(file, columns, true, options.warn),
+            options.warn,
+          )
         : readParquet(file, await openBytes(file), { ...options, column: 'key' }, true);
     for await (const rows of blocks) yield { file, isExact: true, rows };
   }

@@ -1,4 +1,4 @@
-import { badInput, InputError } from '../../cli/problems.js';
+import { badInput, InputError } from '../problems.js';
 import { badRow, MAX_ROW_CHARACTERS, NOT_DECODED, type Row, TOO_LONG } from '../row.js';
 import { countLineEnds, type ParseLine } from '../text/lines.js';
 import { JsonScanner } from './scanner.js';

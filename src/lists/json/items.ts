@@ -1,9 +1,9 @@
 import { isRecord } from '../../checks.js';
-import { warnOnce } from '../../cli/terminal.js';
 import { REQUEST_FIELDS } from '../../signing/request/fields.js';
 import { JSON_LISTINGS, type JsonListing } from '../listings/formats.js';
 import { warnOfRelativeNames } from '../listings/listing.js';
-import { badRow, deleteMarker, folder, locateRow, type ReadOptions, type Row, rowFor } from '../row.js';
+import type { ReadOptions, Row } from '../row.js';
+import { badRow, DELETE_MARKERS, FOLDERS, leftOut, locateRow, rowFor } from '../row.js';
 import { findColumns, type KnownColumns, keyInAStore } from '../tables/column-names.js';
 import type { ParseLine } from '../text/lines.js';
 
@@ -17,7 +17,7 @@ interface Shape {
 }
 
 /** Reads a key or an item from its JSON text. The library checks the item's fields. */
-export function jsonItemParser(file: string, options: ReadOptions = {}): ParseLine<Row> {
+export function jsonItemParser(file: string, options: ReadOptions): ParseLine<Row> {
   const shapes = new Map<string, Shape>();
 
   function shapeOf(line: number, item: Item): Shape {
@@ -38,10 +38,8 @@ export function jsonItemParser(file: string, options: ReadOptions = {}): ParseLi
   function rowOfKey(line: number, text: string, item: Item): Row {
     const row = rowFor(line, text, options);
     if (!row.problem || item.key !== text || keyInAStore(text, options) !== undefined) return row;
-    warnOnce(
-      'URLs as keys',
-      `${file}:${line}: This "key" is no address in the bucket, so it is signed as it is.`,
-    );
+    const message = `${file}:${line}: This "key" is no address in the bucket, so it is signed as it is.`;
+    options.warn(message, 'URLs as keys');
     return { line, key: text };
   }
 
@@ -63,8 +61,8 @@ export function jsonItemParser(file: string, options: ReadOptions = {}): ParseLi
       known.versionId,
       known.deleteMarker,
     ].map((at) => (at === undefined ? undefined : (values[at] ?? undefined)));
-    if (listing?.isFolder(item)) return folder();
-    if (isDeleted === true) return deleteMarker();
+    if (listing?.isFolder(item)) return leftOut(options.warn, FOLDERS);
+    if (isDeleted === true) return leftOut(options.warn, DELETE_MARKERS);
     if (listing?.isRelative) warnOfRelativeNames(listing.tool, options);
     if (text === undefined && item.root !== true)
       return badRow(line, `The item has no "${options.column ?? 'key'}". Name another field with --column.`);

@@ -1,8 +1,8 @@
-import { warn } from '../../cli/terminal.js';
 import { readJsonArrays } from '../json/arrays.js';
 import { jsonItemParser } from '../json/items.js';
-import { deleteMarker, folder, leftOut, type ReadOptions, type Row } from '../row.js';
+import { DELETE_MARKERS, FOLDERS, leftOut, type ReadOptions, type Row } from '../row.js';
 import type { ParseLine } from '../text/lines.js';
+import { NOT_RECURSIVE } from './listing.js';
 
 // What `aws s3api list-objects-v2`, `list-objects` and `list-object-versions` print: one reply, or several pages.
 
@@ -17,19 +17,19 @@ export function isApiReply(head: string): boolean {
 export function readApiReply(
   file: string,
   chunks: AsyncIterable<string>,
-  options: ReadOptions,
+  { warn, needsAll }: ReadOptions,
 ): AsyncGenerator<Row[]> {
-  const parseItem = jsonItemParser(file, { column: 'Key', rawKeys: true });
+  const parseItem = jsonItemParser(file, { column: 'Key', rawKeys: true, warn });
   const parseObject: ParseLine<Row> = (line, json) => {
     const row = parseItem(line, json);
     if (row) row.isWhole = true;
-    return row?.key?.endsWith('/') ? folder() : row;
+    return row?.key?.endsWith('/') ? leftOut(warn, FOLDERS) : row;
   };
   const parsers = new Map<string | undefined, ParseLine<Row>>([
     ['Contents', parseObject],
     ['Versions', parseObject],
-    ['DeleteMarkers', deleteMarker],
-    ['CommonPrefixes', () => leftOut('This listing is not recursive, so what its folders hold is left out.')],
+    ['DeleteMarkers', () => leftOut(warn, DELETE_MARKERS)],
+    ['CommonPrefixes', () => leftOut(warn, NOT_RECURSIVE)],
   ]);
   return readJsonArrays(file, chunks, {
     open: (text) => parsers.get(ARRAY_NAME.exec(text.slice(-64))?.[1]),
@@ -38,7 +38,7 @@ export function readApiReply(
       if (!last) return 'The listing is cut off, or is not valid JSON.';
       if (last.IsTruncated !== true && !last.NextToken) return undefined;
       const message = 'The listing says that the bucket has more objects than these.';
-      if (options.needsAll) return message;
+      if (needsAll) return message;
       warn(`${file}: ${message}`);
       return undefined;
     },

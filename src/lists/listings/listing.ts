@@ -1,22 +1,14 @@
-import { warnOnce } from '../../cli/terminal.js';
 import { looksLikeAddress } from '../addresses/address.js';
 import { signOfMore } from '../detecting/signs.js';
-import {
-  badRow,
-  deleteMarker,
-  folder,
-  leftOut,
-  locateRow,
-  type ReadOptions,
-  type Row,
-  rowFor,
-} from '../row.js';
+import type { ReadOptions, Row, Warn } from '../row.js';
+import { badRow, DELETE_MARKERS, FOLDERS, leftOut, locateRow, rowFor } from '../row.js';
 import type { ParseLine } from '../text/lines.js';
 import { LISTING_FORMATS, type ListingFormat } from './formats.js';
 
 type Groups = Record<string, string | undefined>;
 
 const LONGEST_ENTRY = 4096;
+export const NOT_RECURSIVE = 'This listing is not recursive, so what its folders hold is left out.';
 
 function entryReader({ entries }: ListingFormat): (text: string) => Groups | undefined {
   const patterns = entries.map((source) => new RegExp(`^${source}$`, 's'));
@@ -52,29 +44,28 @@ export function findListing(lines: readonly string[], isKnownListing = false): L
   return LISTING_FORMATS.find((format) => fits(format, lines, isKnownListing));
 }
 
-export function warnOfRelativeNames(tool: string, { prefix }: ReadOptions): void {
+export function warnOfRelativeNames(tool: string, { prefix, warn }: ReadOptions): void {
   if (prefix !== undefined) return;
-  warnOnce(
-    'relative names',
-    `${tool} leaves out the folder that it lists. Give that as --prefix, or --prefix "" for a whole bucket.`,
-  );
+  const advice = 'Give that as --prefix, or --prefix "" for a whole bucket.';
+  warn(`${tool} leaves out the folder that it lists. ${advice}`, 'relative names');
 }
 
 export function listingParser(format: ListingFormat, options: ReadOptions): ParseLine<Row> {
   const { tool, inexact } = format;
+  const { warn, site } = options;
   const read = entryReader(format);
   let columns: string[] | undefined;
   return (line, text) => {
     const groups = read(text);
-    if (!groups) return otherLine(format, line, text);
+    if (!groups) return otherLine(format, line, text, warn);
     const { key = '', version_id: versionId } = groups;
-    if (groups.deleted) return deleteMarker();
-    if (key === '' || (key.endsWith('/') && !format.keepsMarkers)) return folder();
+    if (groups.deleted) return leftOut(warn, DELETE_MARKERS);
+    if (key === '' || (key.endsWith('/') && !format.keepsMarkers)) return leftOut(warn, FOLDERS);
     if (inexact?.[0].test(key)) return badRow(line, inexact[1]);
 
     const isAddress = format.hasAddresses && looksLikeAddress(key);
     if (format.isRelative && !isAddress) warnOfRelativeNames(tool, options);
-    const row: Row = isAddress ? rowFor(line, key, { site: options.site }) : { line, key };
+    const row: Row = isAddress ? rowFor(line, key, { site, warn }) : { line, key };
     // The tool's flags decide which columns it prints, so the first line has them all.
     columns ??= Object.keys(groups).filter((name) => groups[name] !== undefined);
     row.columns = columns;
@@ -83,11 +74,11 @@ export function listingParser(format: ListingFormat, options: ReadOptions): Pars
   };
 }
 
-function otherLine(format: ListingFormat, line: number, text: string): Row | undefined {
+function otherLine(format: ListingFormat, line: number, text: string, warn: Warn): Row | undefined {
   if (format.noise?.test(text)) return undefined;
   if (!format.folder?.test(text)) return badRow(line, `This is not a line of \`${format.tool}\`.`);
   const advice = format.hasAddresses
     ? ''
     : ' If its names lack the folder that was listed, give that as --prefix.';
-  return leftOut(`This listing is not recursive, so what its folders hold is left out.${advice}`);
+  return leftOut(warn, NOT_RECURSIVE + advice);
 }

@@ -1,7 +1,6 @@
-import { UsageError } from '../../cli/problems.js';
-import { warnOnce } from '../../cli/terminal.js';
 import { describe } from '../../errors.js';
 import { looksLikeAddress, parseAddress } from '../addresses/address.js';
+import { UsageError } from '../problems.js';
 import type { ReadOptions } from '../row.js';
 
 const SURE_NAMES = ['key', 'keys', 'objectkey', 's3key', 'coskey', 'filekey', 'keyname'];
@@ -108,7 +107,7 @@ export function findColumns(
   if (columns.length > 1)
     throw new UsageError(`${place}: ${shown} could each hold the keys. Name one with --column.`);
   if (!isSure && shown)
-    warnOnce(`column ${shown}`, `${place}: The keys are taken from ${shown}. Settle that with --column.`);
+    options.warn(`${place}: The keys are taken from ${shown}. Settle that with --column.`, `column ${shown}`);
   const deleteMarker = columnNamed(names, 'isdeletemarker', 'deletemarker');
   const versionId = columnNamed(names, 'versionid');
   const listsVersions = isInventory || (deleteMarker ?? columnNamed(names, 'islatest')) !== undefined;

@@ -1,6 +1,6 @@
 import type Papa from 'papaparse';
-import { badInput, InputError } from '../../cli/problems.js';
-import { badRow, MAX_ROW_CHARACTERS, NOT_DECODED, type Row, TOO_LONG } from '../row.js';
+import { badInput, InputError } from '../problems.js';
+import { badRow, MAX_ROW_CHARACTERS, NOT_DECODED, type Row, TOO_LONG, type Warn } from '../row.js';
 import { countEmptyLines, countLineEnds, isBlank, OVERLONG_LINE, wholeLines } from '../text/lines.js';
 
 export type CsvLibrary = typeof Papa;
@@ -32,15 +32,13 @@ export class CsvRecords<T> {
   line = 1;
   /** A record whose closing quote has not come yet. */
   open = '';
-  readonly #library: CsvLibrary;
-  readonly #delimiter: string;
-  readonly #parse: ParseRecord<T>;
 
-  constructor(library: CsvLibrary, delimiter: string, parse: ParseRecord<T>) {
-    this.#library = library;
-    this.#delimiter = delimiter;
-    this.#parse = parse;
-  }
+  constructor(
+    private readonly library: CsvLibrary,
+    private readonly delimiter: string,
+    private readonly parse: ParseRecord<T>,
+    private readonly warn: Warn,
+  ) {}
 
   /** `piece` ends where a line does. */
   push(piece: string): (T | Row)[] {
@@ -48,9 +46,9 @@ export class CsvRecords<T> {
     const empty = this.open === '' ? countEmptyLines(piece) : 0;
     this.line += empty;
     if (empty > 0) return rows;
-    let text = unifyLineEnds(this.open + piece, this.#delimiter);
+    let text = unifyLineEnds(this.open + piece, this.delimiter);
     for (;;) {
-      const parser = new this.#library.Parser({ delimiter: this.#delimiter, newline: '\n' });
+      const parser = new this.library.Parser({ delimiter: this.delimiter, newline: '\n' });
       const { data, errors, meta }: Papa.ParseResult<string[]> = parser.parse(text, 0, true);
       const [stray] = errors;
       const consumed = this.#take(stray ? data.slice(0, stray.row) : data, text, rows);
@@ -75,10 +73,10 @@ export class CsvRecords<T> {
     for (const cells of records) {
       const line = this.line;
       this.line += hasQuotes ? 1 + linesWithin(cells) : 1;
-      if (!cells[0]?.trim() && isBlank(cells.join(''))) continue;
+      if (!cells[0]?.trim() && isBlank(cells.join(''), this.warn)) continue;
       const row =
         isClean || cells.every((cell) => cell.isWellFormed())
-          ? this.#parse(line, cells)
+          ? this.parse(line, cells)
           : { line, problem: NOT_DECODED };
       if (row) rows.push(row);
     }
@@ -91,8 +89,9 @@ export async function* readCsv(
   chunks: AsyncIterable<string>,
   delimiter: string,
   parse: ParseRecord<Row>,
+  warn: Warn,
 ): AsyncGenerator<Row[]> {
-  const records = new CsvRecords(await loadCsvLibrary(), delimiter, parse);
+  const records = new CsvRecords(await loadCsvLibrary(), delimiter, parse, warn);
   for await (const piece of wholeLines(chunks)) {
     if (piece !== OVERLONG_LINE) yield records.push(piece);
     else if (records.open === '') yield [{ line: records.line++, problem: TOO_LONG }];

@@ -1,13 +1,13 @@
 import { statSync } from 'node:fs';
 import type { AsyncBuffer, DecodedArray } from 'hyparquet';
-import { badInput, InputError, UsageError } from '../../cli/problems.js';
 import { asBuffer } from '../../engines/buffers.js';
 import { describe, messageOf, SignpoolError } from '../../errors.js';
-import { badRow, type Cell, type ReadOptions, type Row } from '../row.js';
+import { badInput, InputError, UsageError } from '../problems.js';
+import { badRow, type Cell, leftOut, type ReadOptions, type Row } from '../row.js';
 import { type Bytes, displayName } from '../text/bytes.js';
 import { decodeLosslessly, encodeLosslessly } from '../text/raw-names.js';
 import { findColumns, type KnownColumns, keyCandidates } from './column-names.js';
-import { noKey, rowMaker } from './rows.js';
+import { NULL_KEYS, rowMaker } from './rows.js';
 
 const BLOCK_ROWS = 2048;
 const SAMPLE_ROWS = 50;
@@ -39,11 +39,11 @@ export async function* readParquet(
   const { names } = table;
   const used = [known.key, known.bucket, known.versionId, known.deleteMarker];
   const wanted = names.flatMap((_, at) => (!options.needsOnlyKeys || used.includes(at) ? at : []));
-  const makeRow = rowMaker(names, known, isInventory ? { rawKeys: true } : options);
+  const makeRow = rowMaker(names, known, isInventory ? { ...options, rawKeys: true } : options);
 
   function rowOf(line: number, values: unknown[]): Row | undefined {
     const key = values[known.key];
-    if (key == null) return noKey();
+    if (key == null) return leftOut(options.warn, NULL_KEYS);
     if (typeof key !== 'string') return badRow(line, `The key must be a string, not ${describe(key)}.`);
     const row = makeRow(
       line,

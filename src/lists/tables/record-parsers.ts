@@ -1,6 +1,5 @@
-import { UsageError } from '../../cli/problems.js';
-import { warn } from '../../cli/terminal.js';
 import { describe } from '../../errors.js';
+import { UsageError } from '../problems.js';
 import { badRow, type ReadOptions, type Row } from '../row.js';
 import { findColumns } from './column-names.js';
 import type { ParseRecord } from './csv-records.js';
@@ -47,7 +46,7 @@ function distinctNames(cells: string[]): string[] {
 export function parserWithHeader(file: string, table: Header, options: ReadOptions): ParseRecord<Row> {
   const { line, cells } = table.header;
   if (table.header !== table.records[0])
-    warn(`${file}:${line}: This is the header, so the lines above it are left out.`);
+    options.warn(`${file}:${line}: This is the header, so the lines above it are left out.`);
   const known = findColumns(`${file}:${line}`, columnsUnder(table), options);
   return tableParser(cells, line + 1, rowMaker(distinctNames(cells), known, options));
 }

@@ -1,5 +1,5 @@
 import { encodePath } from '../../engines/percent-encoding.js';
-import { deleteMarker, leftOut, locateRow, type ReadOptions, type Row, rowFor } from '../row.js';
+import { DELETE_MARKERS, leftOut, locateRow, type ReadOptions, type Row, rowFor } from '../row.js';
 import type { KnownColumns } from './column-names.js';
 
 export type RowOfCells = (line: number, cells: string[]) => Row | undefined;
@@ -11,9 +11,8 @@ const TOTAL = /^\s*(?:(?:grand |sub)?totals?|\u5408\u8ba1|\u603b\u8ba1)[:\uff1a]
 const LONGEST_TOTAL = 16;
 const GUARD = /^'(?=[\t\r]|\s*[=+\-@])/;
 
-export function noKey(): undefined {
-  return leftOut('Rows whose key is NULL are left out. If that is the key itself, give --raw-keys.');
-}
+export const NULL_KEYS = 'Rows whose key is NULL are left out. If that is the key itself, give --raw-keys.';
+const TOTALS = 'A row of totals is left out. To sign it, give --raw-keys.';
 
 /** Makes rows of a table's cells, which are as many as its columns. */
 export function rowMaker(columns: readonly string[], known: KnownColumns, options: ReadOptions): RowOfCells {
@@ -25,10 +24,10 @@ export function rowMaker(columns: readonly string[], known: KnownColumns, option
   return (line, cells) => {
     let text = cells[key] as string;
     if (text.length <= LONGEST_TOTAL && !options.rawKeys) {
-      if (NULL.test(text)) return noKey();
-      if (isTotal(cells, text)) return leftOut('A row of totals is left out. To sign it, give --raw-keys.');
+      if (NULL.test(text)) return leftOut(options.warn, NULL_KEYS);
+      if (isTotal(cells, text)) return leftOut(options.warn, TOTALS);
     }
-    if (marker >= 0 && cells[marker]?.toLowerCase() === 'true') return deleteMarker();
+    if (marker >= 0 && cells[marker]?.toLowerCase() === 'true') return leftOut(options.warn, DELETE_MARKERS);
     if (ownUrl >= 0 && wasGuarded(text, cells[ownUrl] as string)) text = text.slice(1);
     const row = rowFor(line, text, options);
     row.columns = columns;

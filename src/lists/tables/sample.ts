@@ -26,12 +26,17 @@ export interface Header extends Sample {
 }
 
 /** A sample for each delimiter that the file could have, the likeliest first. */
-export function sampleTable(library: CsvLibrary, head: string, preferred = ','): Sample[] {
+export function sampleTable(
+  library: CsvLibrary,
+  head: string,
+  { warn }: ReadOptions,
+  preferred = ',',
+): Sample[] {
   const lines = head.split(LINE_END, SAMPLE_LINES);
   const declared = SEPARATOR_HINT.exec(lines[0] ?? '')?.[1];
   if (declared) lines[0] = '';
   return (declared ? [declared] : [...new Set([preferred, ...DELIMITERS])]).map((delimiter) => {
-    const all = new CsvRecords(library, delimiter, (line, cells) => ({ line, cells })).push(
+    const all = new CsvRecords(library, delimiter, (line, cells) => ({ line, cells }), warn).push(
       `${lines.join('\n').toWellFormed()}\n`,
     );
     return {

@@ -1,8 +1,8 @@
 import { createReadStream, fstatSync } from 'node:fs';
 import { pipeline } from 'node:stream';
-import { badInput, InputError } from '../../cli/problems.js';
 import { messageOf } from '../../errors.js';
 import { fileError, isAFolder } from '../../files/errors.js';
+import { badInput, InputError } from '../problems.js';
 import { peek } from './peek.js';
 
 /** About one batch of keys. */

@@ -1,14 +1,5 @@
-import {
-  type Block,
-  type KeyBlock,
-  leftOut,
-  MAX_ROW_CHARACTERS,
-  NOT_DECODED,
-  type ReadOptions,
-  type Row,
-  rowFor,
-  TOO_LONG,
-} from '../row.js';
+import type { Block, KeyBlock, ReadOptions, Row, Warn } from '../row.js';
+import { leftOut, MAX_ROW_CHARACTERS, NOT_DECODED, rowFor, TOO_LONG } from '../row.js';
 
 export const LINE_END = /\r\n?|\n/;
 export const OVERLONG_LINE: unique symbol = Symbol('overlong line');
@@ -64,9 +55,9 @@ export async function* wholeLines(
 }
 
 /** A key of nothing but spaces is legal, but such a row is far more likely to be an empty one. */
-export function isBlank(text: string): boolean {
+export function isBlank(text: string, warn: Warn): boolean {
   if (text.charCodeAt(0) > 0x20 || text.trim() !== '') return false;
-  if (text !== '') leftOut('Rows of nothing but spaces are left out. Give such a key as JSON.');
+  if (text !== '') leftOut(warn, 'Rows of nothing but spaces are left out. Give such a key as JSON.');
   return true;
 }
 
@@ -94,18 +85,24 @@ async function* numberedLines(chunks: AsyncIterable<string>, limit?: number): As
   }
 }
 
+interface LineOptions {
+  warn: Warn;
+  keepsRawBytes?: boolean;
+  limit?: number;
+}
+
 export type ParseLine<T> = (line: number, text: string) => T | undefined;
 
 function parseLines<T>(
   { firstLine, piece, lines }: Lines,
   parse: ParseLine<T>,
-  keepsRawBytes: boolean,
+  { warn, keepsRawBytes }: LineOptions,
 ): (T | Row)[] {
   if (piece === undefined) return [{ line: firstLine, problem: TOO_LONG }];
   const isClean = keepsRawBytes || piece.isWellFormed();
   const rows: (T | Row)[] = [];
   for (const [at, text] of lines.entries()) {
-    if (isBlank(text)) continue;
+    if (isBlank(text, warn)) continue;
     const line = firstLine + at;
     const row = isClean || text.isWellFormed() ? parse(line, text) : { line, problem: NOT_DECODED };
     if (row) rows.push(row);
@@ -117,10 +114,9 @@ function parseLines<T>(
 export async function* readLines<T>(
   chunks: AsyncIterable<string>,
   parse: ParseLine<T>,
-  keepsRawBytes = false,
-  limit?: number,
+  options: LineOptions,
 ): AsyncGenerator<(T | Row)[]> {
-  for await (const lines of numberedLines(chunks, limit)) yield parseLines(lines, parse, keepsRawBytes);
+  for await (const lines of numberedLines(chunks, options.limit)) yield parseLines(lines, parse, options);
 }
 
 /** Even where the user has said that every line is a key, these are addresses. */
@@ -138,13 +134,14 @@ export async function* readKeyLines(
     if (line === headerLine) return undefined;
     return isExact && !PLAINEST_ADDRESS.test(key) ? { line, key } : rowFor(line, key, options);
   };
+  const isEmpty = (line: string): boolean => isBlank(line, options.warn);
   for await (const some of numberedLines(chunks)) {
     const { firstLine, piece, lines } = some;
     const isPlain =
-      firstLine > headerLine && piece?.isWellFormed() && !mayHoldAddress(piece) && !lines.some(isBlank);
+      firstLine > headerLine && piece?.isWellFormed() && !mayHoldAddress(piece) && !lines.some(isEmpty);
     yield isPlain
       ? { file, isExact, firstLine, keys: lines, text: piece }
-      : { file, isExact, rows: parseLines(some, parse, false) };
+      : { file, isExact, rows: parseLines(some, parse, options) };
   }
 }
 

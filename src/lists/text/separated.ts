@@ -1,4 +1,4 @@
-import { InputError } from '../../cli/problems.js';
+import { InputError } from '../problems.js';
 import { type Block, MAX_ROW_CHARACTERS, NOT_DECODED, type ReadOptions, rowFor, TOO_LONG } from '../row.js';
 
 export const SEPARATORS = {

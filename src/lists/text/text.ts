@@ -1,5 +1,5 @@
 import { StringDecoder } from 'node:string_decoder';
-import { badInput, InputError, UsageError } from '../../cli/problems.js';
+import { badInput, InputError, UsageError } from '../problems.js';
 import { type Bytes, displayName, openBytes } from './bytes.js';
 import { decodeLosslessly, UNDECODABLE } from './raw-names.js';
 
