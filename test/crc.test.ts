@@ -1,23 +1,22 @@
 import zlib from 'node:zlib';
-import { checksums } from 'aws-crt';
 import fc from 'fast-check';
 import { crc64 } from 'hash-wasm';
 import { describe, expect, it } from 'vitest';
 import { CrcKernel, TAIL_BYTES, WINDOW_BYTES } from '../src/engines/crc/kernel.js';
 import { loadHashing } from '../src/engines/load.js';
 import { seeded } from './support/arbitraries.js';
-import { bitwiseCrc } from './support/crc.js';
+import { bitwiseCrc, sdkCrc } from './support/crc.js';
 import { CRCS } from './support/digests.js';
 import { collect, MIB, openPool, scratchFolder, seededBytes } from './support/fixtures.js';
 
 const { write } = scratchFolder();
 const hex32 = (value) => value.toString(16).padStart(8, '0');
 
-// aws-crt has no CRC-64/XZ, which is the one that COS uses.
+// AWS's SDK has no CRC-64/XZ, which is the one that COS uses.
 const JUDGES = {
   crc32: (bytes) => hex32(zlib.gzipSync(bytes, { level: 0 }).subarray(-8).readUInt32LE()),
-  crc32c: (bytes) => hex32(checksums.crc32c(bytes)),
-  crc64nvme: (bytes) => checksums.crc64nvme(bytes).getBigUint64(0).toString(16).padStart(16, '0'),
+  crc32c: (bytes) => sdkCrc('crc32c', bytes),
+  crc64nvme: (bytes) => sdkCrc('crc64nvme', bytes),
   crc64ecma: (bytes) => crc64(bytes),
 };
 

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
-import { checksums } from 'aws-crt';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { splitPlan } from '../src/hashing/costs.js';
+import { sdkCrc } from './support/crc.js';
 import { digestsOf, expectedParts } from './support/digests.js';
 import { MIB, openPool, scratchFolder, seededBytes } from './support/fixtures.js';
 
@@ -9,7 +9,7 @@ const { write } = scratchFolder();
 const bytes = Buffer.alloc(20 * MIB + 77, seededBytes(99_991));
 const path = write('file', bytes);
 const algorithms = ['sha256', 'crc32c', 'md5'];
-const crc32c = checksums.crc32c(bytes).toString(16).padStart(8, '0');
+const crc32c = await sdkCrc('crc32c', bytes);
 const expected = { size: bytes.length, digests: { ...digestsOf(['sha256', 'md5'], bytes), crc32c } };
 
 async function warmPool(options = {}) {

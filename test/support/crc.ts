@@ -1,3 +1,5 @@
+import { Crc32c, Crc64Nvme } from '@aws-sdk/checksums/crc';
+
 const POLYNOMIALS = {
   crc32: 0xedb88320n,
   crc32c: 0x82f63b78n,
@@ -15,4 +17,11 @@ export function bitwiseCrc(algorithm, bytes) {
     for (let bit = 0; bit < 8; bit++) crc = crc & 1n ? (crc >> 1n) ^ POLYNOMIALS[algorithm] : crc >> 1n;
   }
   return (crc ^ ones).toString(16).padStart(digits, '0');
+}
+
+/** A CRC by AWS's SDK, which is quick enough for megabytes. */
+export async function sdkCrc(algorithm, bytes) {
+  const crc = new { crc32c: Crc32c, crc64nvme: Crc64Nvme }[algorithm]();
+  crc.update(bytes);
+  return Buffer.from(await crc.digest()).toString('hex');
 }
