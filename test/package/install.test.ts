@@ -4,10 +4,9 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, inject, it } from 'vitest';
 import { expectedLines, ROOT, run, S3 } from '../support/command.js';
 import { date, numberedKeys, scratchFolder, targets } from '../support/fixtures.js';
-import { sh } from './npm.js';
+import { sh, tool } from './npm.js';
 
 const { folder } = scratchFolder();
-const tool = (name) => join(ROOT, 'node_modules/.bin', name);
 
 const PROGRAM = `
   const pool = new SigningPool({ threads: 2 });
@@ -57,7 +56,7 @@ it.each([
   ['publint', '--strict'],
   ['attw', '--quiet'],
 ])('passes %s', (name, flag) => {
-  const { status, stdout } = spawnSync(tool(name), [tarball, flag], { encoding: 'utf8' });
+  const { status, stdout } = spawnSync(tool(`.bin/${name}`), [tarball, flag], { encoding: 'utf8' });
   expect(status, stdout).toBe(0);
 });
 
@@ -117,10 +116,14 @@ describe.each([
       '--types',
       'node',
     ];
-    const { status, stdout } = spawnSync(tool('tsc'), [...flags, 'typed.mts', 'typed.cts'], {
-      cwd: app,
-      encoding: 'utf8',
-    });
+    const { status, stdout } = spawnSync(
+      join(ROOT, 'node_modules/.bin/tsc'),
+      [...flags, 'typed.mts', 'typed.cts'],
+      {
+        cwd: app,
+        encoding: 'utf8',
+      },
+    );
     expect(status, stdout).toBe(0);
   });
 });

@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
 
 // npm passes its settings for this project on to its scripts, and they must not steer the installs in tests.
 const env = Object.fromEntries(
@@ -9,3 +10,5 @@ const env = Object.fromEntries(
 
 export const sh = (cwd, program, ...args) =>
   execFileSync(program, args, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
+
+export const tool = (path) => fileURLToPath(new URL(`../../tools/node_modules/${path}`, import.meta.url));

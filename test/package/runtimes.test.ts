@@ -4,14 +4,13 @@ import { checksums } from 'aws-crt';
 import { buildSync } from 'esbuild';
 import { beforeAll, describe, expect, inject, it } from 'vitest';
 import webpack from 'webpack';
-import { expectedLines, ROOT, run } from '../support/command.js';
+import { expectedLines, run } from '../support/command.js';
 import { date, scratchFolder, targets } from '../support/fixtures.js';
-import { sh } from './npm.js';
+import { sh, tool } from './npm.js';
 
 const { folder } = scratchFolder();
 const app = join(folder, 'app');
 const dist = join(app, 'node_modules/signpool/dist');
-const tool = (path) => join(ROOT, 'node_modules', path);
 const node = (args, cwd = app) => run(process.execPath, args, { cwd });
 
 const KEYS = 5000;
