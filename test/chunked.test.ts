@@ -85,7 +85,7 @@ describe.each(ENGINES)("the examples of S3's documentation, on the %s engine", (
 });
 
 it.each([
-  [0, undefined],
+  [1, undefined],
   [8192, 8192],
   [8193, 8192],
   [2 * MIB, undefined],
@@ -113,6 +113,22 @@ it.each([
   for (const source of [{ file }, { file: pathToFileURL(file) }, { body: await openAsBlob(file) }])
     expect((await sign(source)).body.equals(request.body)).toBe(true);
   if (size > 3 * MIB) expect(pool.stats().batchesOnThreads).toBeGreaterThan(0);
+});
+
+it('sends an empty payload as a plain PUT, with its checksum as a header', async () => {
+  const headers = { 'content-encoding': 'gzip' };
+  const bucket = openBucket();
+  const plain = await bucket.sign(
+    { key: 'k', method: 'PUT', body: '', headers: { ...headers, 'x-amz-checksum-sha1': base64('sha1', '') } },
+    { date },
+  );
+  for (const source of [{ body: '' }, { body: new Blob([]) }, { file: write('empty', '') }]) {
+    const given = { key: 'k', headers, checksum: 'sha1', ...source };
+    const request = await received(await bucket.signChunked(given, { date }));
+    expect(request.headers).toEqual({ ...plain.headers, 'content-length': '0' });
+    expect(request.body).toHaveLength(0);
+    expect(await check(request)).toMatchObject({ ok: true });
+  }
 });
 
 it('takes its input at the call, keeps a content encoding, and can be sent twice', async () => {

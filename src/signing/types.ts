@@ -82,7 +82,10 @@ export interface SignedRequest {
 }
 
 export interface SignedChunkedRequest extends SignedRequest {
-  /** Reads and signs the payload as it is pulled, from the start each time that it is iterated. */
+  /**
+   * Reads and signs the payload as it is pulled, from the start each time that it is iterated.
+   * Bytes over 16 MiB were not copied: leave them alone until this has ended for the last time.
+   */
   body: AsyncIterable<Uint8Array>;
   /** `fetch` needs this to send a stream. */
   duplex: 'half';

@@ -127,6 +127,13 @@ it('stores a file that is sent in signed chunks, and refuses one changed byte', 
   expect(bytes.equals(Buffer.from(stored))).toBe(true);
 });
 
+it.each([undefined, 'crc32'])('stores an empty body from signChunked, with checksum %s', async (checksum) => {
+  const key = `empty ${checksum}`;
+  const request = await bucket.signChunked({ key, body: '', checksum });
+  expect((await fetch(request.url, request)).status).toBe(200);
+  expect(await download(key)).toEqual({ status: 200, body: '' });
+});
+
 it('is reached through a proxy at publicUrl', async () => {
   const proxy = createServer((incoming, response) => {
     const path = incoming.url.replace('/files/', '/interop/');

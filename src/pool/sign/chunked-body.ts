@@ -6,6 +6,7 @@ import { MIB, planParts } from '../../hashing/part-plan.js';
 import { encodeChunks, encodeEnd, type HashedChunk } from '../../providers/s3/chunked/encoder.js';
 import type { ChunkedUpload } from '../../providers/s3/chunked/request.js';
 import type { SignatureChain } from '../../providers/s3/chunked/signature-chain.js';
+import type { Pair } from '../../signing/parameter.js';
 import type { Plan } from '../../signing/request/options.js';
 import { HashJob } from '../hash/job.js';
 import { collectParts } from '../hash/parts.js';
@@ -29,7 +30,7 @@ interface Block {
 /** The checksum that ends a body. It takes the bytes in order, so it stays on the calling thread. */
 interface Trailer {
   update(bytes: Uint8Array): void;
-  line(): string;
+  header(): Pair;
 }
 
 export async function startTrailer(checksum: ChunkedUpload['checksum']): Promise<Trailer | undefined> {
@@ -38,7 +39,7 @@ export async function startTrailer(checksum: ChunkedUpload['checksum']): Promise
   const digester = await startDigester(algorithm);
   return {
     update: (bytes) => digester.update([bytes]),
-    line: () => `${header}:${checksumHeaderValue(algorithm, digester.digests()[0]?.[algorithm] as string)}`,
+    header: () => [header, checksumHeaderValue(algorithm, digester.digests()[0]?.[algorithm] as string)],
   };
 }
 
@@ -86,7 +87,7 @@ export async function* encodeBody(
     }
     // No server stores an object before it has the last chunk.
     await reader.assertUnchanged?.();
-    yield encodeEnd(chain, trailer?.line());
+    if (source.size > 0) yield encodeEnd(chain, trailer?.header());
   } catch (error) {
     cancellation.throwIfCancelled();
     throw error;

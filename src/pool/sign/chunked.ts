@@ -3,7 +3,7 @@ import { readPath } from '../../files/paths.js';
 import type { Cancellation } from '../../flow/cancellation.js';
 import { jobStream } from '../../flow/job-stream.js';
 import { encodedLength } from '../../providers/s3/chunked/encoder.js';
-import { readChunkedUpload, seedRequest } from '../../providers/s3/chunked/request.js';
+import { emptyRequest, readChunkedUpload, seedRequest } from '../../providers/s3/chunked/request.js';
 import { SignatureChain } from '../../providers/s3/chunked/signature-chain.js';
 import type { Scope } from '../../providers/v4/string-to-sign.js';
 import type { Plan } from '../../signing/request/options.js';
@@ -26,8 +26,9 @@ export async function signChunked(
   const upload = readChunkedUpload(signer.target, given, plan.fields);
   const source = await chunkSource(readPayload(given));
   const { chunkSize, checksum } = upload;
-  const length = encodedLength(source.size, chunkSize, (await startTrailer(checksum))?.line());
-  const seed = seedRequest(upload, source.size, length);
+  const emptyTrailer = (await startTrailer(checksum))?.header();
+  const length = encodedLength(source.size, chunkSize, emptyTrailer);
+  const seed = length === 0 ? emptyRequest(upload, emptyTrailer) : seedRequest(upload, source.size, length);
 
   const batches: { config: SigningConfig; lines: string[] }[] = [];
   await signer.all([seed], { plan, cancellation }, ({ config, lines }) =>

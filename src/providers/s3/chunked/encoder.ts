@@ -1,4 +1,5 @@
 import { copyInto } from '../../../engines/buffers.js';
+import type { Pair } from '../../../signing/parameter.js';
 import { EMPTY_PAYLOAD_HASH } from '../../v4/canonical-request.js';
 import { CRLF, TRAILER_SIGNATURE } from './encoding.js';
 import type { SignatureChain } from './signature-chain.js';
@@ -35,16 +36,17 @@ export function encodeChunks(chain: Chain, chunks: HashedChunk[]): Buffer {
   return encoded;
 }
 
-/** The last, empty chunk. `trailer` is `name:value`. */
-export function encodeEnd(chain: Chain, trailer: string | undefined): Uint8Array {
+/** The last, empty chunk. */
+export function encodeEnd(chain: Chain, trailer: Pair | undefined): Uint8Array {
   const head = chunkHead(chain, 0, EMPTY_PAYLOAD_HASH);
-  const lines =
-    trailer === undefined ? [] : [trailer, `${TRAILER_SIGNATURE}:${chain.signTrailer([trailer])}`];
+  const line = trailer?.join(':');
+  const lines = line === undefined ? [] : [line, `${TRAILER_SIGNATURE}:${chain.signTrailer([line])}`];
   return new Uint8Array(Buffer.from(head + [...lines, ''].join(CRLF) + CRLF));
 }
 
-/** `trailer` need only have the length of the real one. */
-export function encodedLength(size: number, chunkSize: number, trailer: string | undefined): number {
+/** `trailer` need only have the length of the real one. An empty payload is not encoded. */
+export function encodedLength(size: number, chunkSize: number, trailer: Pair | undefined): number {
+  if (size === 0) return 0;
   const wholeChunks = Math.floor(size / chunkSize) * encodedChunkLength(chunkSize);
   return wholeChunks + encodedChunkLength(size % chunkSize) + encodeEnd(STAND_IN, trailer).length;
 }

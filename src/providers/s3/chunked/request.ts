@@ -7,6 +7,7 @@ import { type Fields, mergeFields, NO_FIELDS } from '../../../signing/request/fi
 import { type Request, readItem } from '../../../signing/request/item.js';
 import type { ResolvedTarget } from '../../../signing/target.js';
 import type { ChunkedRequest } from '../../../signing/types.js';
+import { EMPTY_PAYLOAD_HASH } from '../../v4/canonical-request.js';
 import {
   DECODED_LENGTH_HEADER,
   SIGNED_CHUNKS,
@@ -61,6 +62,12 @@ function refuseOwnFields({ method = 'PUT', payloadHash, headers }: Fields, ownHe
   const header = headers.find(([name]) => ownHeaders.includes(name))?.[0];
   const option = header ?? (method !== 'PUT' ? 'method' : payloadHash && 'payloadHash');
   if (option) throw new SignpoolError('INVALID_OPTION', `signChunked sets ${option} itself.`);
+}
+
+/** A plain PUT, with the checksum as a header: Ceph answers 400 to an empty payload in chunks. */
+export function emptyRequest({ key, fields }: ChunkedUpload, checksum: Pair | undefined): Request {
+  const own = { method: 'PUT', headers: checksum ? [checksum] : [], payloadHash: EMPTY_PAYLOAD_HASH };
+  return { key, fields: mergeFields(fields, { ...NO_FIELDS, ...own }) };
 }
 
 /** The request whose signature the first chunk's follows from. */
