@@ -144,6 +144,32 @@ describe('close', () => {
       await expect(Promise.resolve().then(call)).rejects.toMatchObject({ code: 'POOL_CLOSED' });
   });
 
+  it('waits for the credentials of a batch only while one of its calls wants them', async () => {
+    const pool = openPool();
+    const answers = [];
+    const bucketThatWaits = () =>
+      pool.bucket({
+        ...targets.s3,
+        credentials: () => new Promise((resolve) => answers.push(resolve)),
+        credentialsTimeout: 3600,
+      });
+    const [forsaken, shared] = [bucketThatWaits(), bucketThatWaits()];
+    const controller = new AbortController();
+    const options = { date, signal: controller.signal };
+    const given = [
+      forsaken.presign('a', options),
+      forsaken.presign('b', options),
+      shared.presign('c', options),
+    ];
+    const kept = shared.presign('d', { date });
+    await vi.waitUntil(() => answers.length === 2, { interval: 1 });
+    controller.abort();
+    for (const { reason } of await Promise.allSettled(given)) expect(reason.code).toBe('ABORTED');
+    answers[1](credentials);
+    await pool.close();
+    expect(await kept).toBe(await expectedUrl(targets.s3, 'd', { date }));
+  });
+
   it.each([[[]], [['--max-old-space-size=200']], [['--jitless', '--no-warnings']]])(
     'is not needed for the process to exit, with flags %j',
     (flags) => {

@@ -54,7 +54,10 @@ export interface Bucket {
   /** Signs with an Authorization header. The result goes into `fetch` as it is. */
   sign(request: RequestToSign, options?: SignOptions): Promise<SignedRequest>;
   signMany(requests: readonly RequestToSign[], options?: SignOptions): Promise<SignedRequest[]>;
-  /** A PUT whose body is signed chunk by chunk while it is sent, so that a file is read only once. */
+  /**
+   * A PUT whose body is signed chunk by chunk while it is sent, so that a file is read only once.
+   * Bytes over 16 MiB are read in place: leave them alone until the body has ended.
+   */
   signChunked(request: ChunkedRequest, options?: SignOptions): Promise<SignedChunkedRequest>;
   presignPost(form: PostForm, options?: SignOptions): Promise<SignedForm>;
   /** Yields each part's presigned PUT, bound to its checksum, as soon as the part is hashed. */
@@ -67,7 +70,9 @@ export function createBucket(runtime: Runtime, signer: Signer): Bucket {
   const queue = new CallQueue(runtime, signer);
 
   async function presignWatched(request: Request, plan: Plan): Promise<string> {
-    const url = await runtime.job(plan, (cancellation) => cancellation.race(queue.add(request, plan)));
+    const url = await runtime.job(plan, (cancellation) =>
+      cancellation.race(queue.add(request, plan, cancellation)),
+    );
     plan.onProgress?.(1, 1);
     return url;
   }

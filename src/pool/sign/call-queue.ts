@@ -1,3 +1,4 @@
+import { isOverBudget } from '../../flow/budget.js';
 import { Cancellation } from '../../flow/cancellation.js';
 import { mergeFields, NO_FIELDS } from '../../signing/request/fields.js';
 import type { Request } from '../../signing/request/item.js';
@@ -9,6 +10,7 @@ import type { Signer } from './signer.js';
 interface Call extends Request {
   /** Calls can share a batch if they agree on this. Their other options become the item's own fields. */
   timing: Plan;
+  cancellation?: Cancellation;
   resolve(url: string): void;
   reject(error: unknown): void;
 }
@@ -27,12 +29,13 @@ export class CallQueue {
     this.#signer = signer;
   }
 
-  add({ key, fields }: Request, plan: Plan): Promise<string> {
+  add({ key, fields }: Request, plan: Plan, cancellation?: Cancellation): Promise<string> {
     return new Promise((resolve, reject) => {
       const call = {
         key,
         fields: mergeFields(plan.fields, fields),
         timing: this.#timingOf(plan),
+        cancellation,
         resolve,
         reject,
       };
@@ -55,7 +58,7 @@ export class CallQueue {
     const calls = this.#waiting;
     const { activity } = this.#runtime;
     this.#waiting = [];
-    if (calls.length === 1 && this.#settleAtOnce(calls[0] as Call)) activity.leave();
+    if (calls.length === 1 && !isOverBudget() && this.#settleAtOnce(calls[0] as Call)) activity.leave();
     else void Promise.all(byTiming(calls).map((some) => this.#sign(some))).then(() => activity.leave());
   };
 
@@ -71,7 +74,7 @@ export class CallQueue {
   }
 
   async #sign(calls: Call[]): Promise<void> {
-    const job = { plan: (calls[0] as Call).timing, cancellation: new Cancellation(), onError: rejectCall };
+    const job = { plan: (calls[0] as Call).timing, cancellation: endOfAll(calls), onError: rejectCall };
     try {
       await this.#signer.all(calls, job, ({ lines, rows }) => {
         for (const [index, url] of copyLines(lines).entries()) rows[index]?.resolve(url);
@@ -81,6 +84,17 @@ export class CallQueue {
       for (const call of calls) call.reject(error);
     }
   }
+}
+
+/** A batch that nobody wants any more must not keep `close` waiting for its credentials. */
+function endOfAll(calls: Call[]): Cancellation {
+  const batch = new Cancellation();
+  let wanted = calls.length;
+  const leave = (error: unknown): void => {
+    if (--wanted === 0) batch.cancel(error);
+  };
+  for (const { cancellation } of calls) cancellation?.onCancel(leave);
+  return batch;
 }
 
 function byTiming(calls: Call[]): Call[][] {
