@@ -1,3 +1,4 @@
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { pathToFileURL } from 'node:url';
 import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
@@ -124,11 +125,10 @@ it('a stale batch is signed again from what was taken, not from the items', asyn
   vi.useFakeTimers({ toFake: ['Date'], now: date });
   const rows = [{ key: 'alice/a' }];
   // The clock moves on between reading the time and handing the batch over.
-  const spy = vi.spyOn(performance, 'now').mockImplementation(() => {
-    spy.mockRestore();
+  subscribe('signpool:batch', function once() {
+    unsubscribe('signpool:batch', once);
     vi.setSystemTime(date.getTime() + 5000);
     rows[0].key = 'bob/b';
-    return 0;
   });
   const urls = await urlsOf(openBucket().presignStream(rows)).finally(() => vi.useRealTimers());
   expect(urls).toEqual([await expectedUrl(targets.s3, 'alice/a', { date: new Date(date.getTime() + 5000) })]);

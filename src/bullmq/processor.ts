@@ -1,5 +1,6 @@
 import { type Job, UnrecoverableError } from 'bullmq';
 import type { JobOptions } from '../checks.js';
+import { now } from '../clock.js';
 import { atIndex, describe, type ErrorCode, SignpoolError } from '../errors.js';
 import type { FileHash, SigningPool } from '../index.js';
 import type { Target } from '../signing/types.js';
@@ -138,8 +139,8 @@ function progressReporter(job: Job): { report(done: number, total?: number): voi
   let sentAt = Number.NEGATIVE_INFINITY;
   return {
     report(done, total) {
-      if (!total || performance.now() - sentAt < PROGRESS_EVERY_MS) return;
-      sentAt = performance.now();
+      if (!total || now() - sentAt < PROGRESS_EVERY_MS) return;
+      sentAt = now();
       send(Math.floor((100 * done) / total)).catch(() => {});
     },
     finish: () => send(100).catch(() => {}),

@@ -1,5 +1,6 @@
 import { channel } from 'node:diagnostics_channel';
 import { checkJobOptions, checkOptionsObject, isIntegerIn, type JobOptions } from '../checks.js';
+import { now } from '../clock.js';
 import type { Engine } from '../engines/engine.js';
 import { describe, SignpoolError } from '../errors.js';
 import { Activity } from '../flow/activity.js';
@@ -104,7 +105,7 @@ export class Runtime {
         kind,
         items,
         bytes,
-        durationMs: performance.now() - startedAt,
+        durationMs: now() - startedAt,
       } satisfies BatchTiming);
     }
   }

@@ -1,5 +1,6 @@
 import { runTask } from '../../workers/run-task.js';
 import { messageOf, SignpoolError, type Warn } from '../errors.js';
+import { isCrowded } from '../flow/budget.js';
 import type { Cancellation } from '../flow/cancellation.js';
 import { Slots } from '../flow/slots.js';
 import { MOST_HASHES_A_THREAD } from '../tasks/hash.js';
@@ -12,6 +13,14 @@ const ATTEMPTS = 4;
  * is left, work done so far is the best guess. docs/performance.md has the measurement.
  */
 const REPAYING_MS = 250;
+
+/** Sending a task and taking its result costs the calling thread about half of this. */
+const WORTH_SENDING_MS = 0.1;
+
+/** A short task ends sooner here than on a worker, unless it would hold up other calls. */
+export function isWorthHandingOver(taskMs: number): boolean {
+  return taskMs >= WORTH_SENDING_MS && isCrowded();
+}
 
 /** Runs tasks on worker threads, or on the calling thread if there are none. */
 export class Threads {

@@ -1,3 +1,4 @@
+import { now } from '../clock.js';
 import { messageOf, type Warn } from '../errors.js';
 import { findWorkerFile, WorkerPool } from './worker-pool.js';
 
@@ -30,7 +31,7 @@ export class WorkerSupply {
 
   /** Never rejects: it gives undefined if there are no threads to be had. */
   async start(): Promise<WorkerPool | undefined> {
-    if (this.ready || performance.now() < this.#offUntil) return this.ready;
+    if (this.ready || now() < this.#offUntil) return this.ready;
     this.#starting ??= this.#startPool().finally(() => {
       this.#starting = undefined;
     });
@@ -65,7 +66,7 @@ export class WorkerSupply {
   #doWithout(code: string, cause: string): undefined {
     // Closing ends threads that are still starting, which is no fault.
     if (this.#offUntil === Number.POSITIVE_INFINITY) return;
-    this.#offUntil = performance.now() + RETRY_AFTER_MS;
+    this.#offUntil = now() + RETRY_AFTER_MS;
     this.#warn(
       code,
       `${cause}, so all work runs on the calling thread. In a bundler, mark signpool as external.`,

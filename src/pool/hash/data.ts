@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { now } from '../../clock.js';
 import { SignpoolError } from '../../errors.js';
 import { Cursor } from '../../flow/cursor.js';
 import { chunksOf } from '../../hashing/blob.js';
@@ -32,7 +33,7 @@ export async function hashBlobParts(job: HashJob, blob: Blob, plan: PartPlan): P
 /** On the calling thread: the chunks arrive here, and copying them to a worker costs as much as SHA-256 does. */
 export async function hashStream(job: HashJob, cursor: Cursor<Bytes>): Promise<HashResult> {
   const { runtime, cancellation, progress } = job;
-  const startedAt = performance.now();
+  const startedAt = now();
   try {
     const plan = await runtime.engines.forHashing(job.algorithms, 1, false);
     const digester = new Digester(await loadPlan(plan), 1);

@@ -1,3 +1,4 @@
+import { now } from '../../clock.js';
 import type { EnginePlan } from '../../engines/engine.js';
 import type { Cancellation } from '../../flow/cancellation.js';
 import { loadPlan } from '../../hashing/digester.js';
@@ -62,7 +63,7 @@ export class Dispatcher {
     cancellation.throwIfCancelled();
     const control = new TaskControl();
     const stopListening = cancellation.onCancel(() => control.stop());
-    const startedAt = performance.now();
+    const startedAt = now();
     progress.watch(control);
     cancellation.holders.enter();
     try {

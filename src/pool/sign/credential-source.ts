@@ -1,4 +1,4 @@
-import { clearTimeout, setTimeout } from 'node:timers';
+import { after, keepAlive } from '../../clock.js';
 import { describe, SignpoolError, type Warn, wordingOf } from '../../errors.js';
 import type { Cancellation } from '../../flow/cancellation.js';
 import { readCredentials } from '../../signing/credentials.js';
@@ -41,8 +41,8 @@ export function credentialSource(
 
 interface Call {
   result: Promise<Credentials>;
-  timer?: NodeJS.Timeout;
   waiters: number;
+  letProcessEnd?(): void;
 }
 
 class Refresher {
@@ -67,31 +67,31 @@ class Refresher {
     cancellation.throwIfCancelled();
     this.#call ??= this.#startCall(seconds);
     const call = this.#call;
-    call.waiters++;
-    call.timer?.ref();
+    if (call.waiters++ === 0) call.letProcessEnd = keepAlive();
     try {
       return await cancellation.race(call.result);
     } finally {
       // A call that nobody waits for must not keep the process alive.
-      if (--call.waiters === 0) call.timer?.unref();
+      if (--call.waiters === 0) call.letProcessEnd?.();
     }
   }
 
   #startCall(seconds: number): Call {
-    let timer: NodeJS.Timeout | undefined;
+    let stopTimer: () => void;
     const timeout = new Promise<never>((_, reject) => {
       const message: Message = (words) =>
         `${words.credentialsFunction} gave no answer in ${seconds} seconds.`;
-      timer = setTimeout(() => reject(new SignpoolError('CREDENTIALS_TIMEOUT', message)), seconds * 1000);
+      const timeOut = (): void => reject(new SignpoolError('CREDENTIALS_TIMEOUT', message));
+      stopTimer = after(seconds * 1000, timeOut, { ref: false });
     });
     const result = Promise.race([this.#ask(), timeout])
       .then((credentials) => this.#keep(credentials))
       .catch((error: SignpoolError) => this.#fallBack(error))
       .finally(() => {
-        clearTimeout(timer);
+        stopTimer();
         this.#call = undefined;
       });
-    return { result, timer, waiters: 0 };
+    return { result, waiters: 0 };
   }
 
   async #ask(): Promise<unknown> {

@@ -1,6 +1,6 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { atIndex, SignpoolError } from '../../errors.js';
 import { readPath } from '../../files/paths.js';
+import { giveWay, isOverBudget } from '../../flow/budget.js';
 import type { Cancellation } from '../../flow/cancellation.js';
 import { inOrder, type Started, started } from '../../flow/in-order.js';
 import { isBlob } from '../../hashing/data.js';
@@ -18,7 +18,6 @@ import type { BadItem } from './rows.js';
 
 /** A shorter body is hashed on the spot, which costs less than any task. */
 const SHORT_BODY = 32_768;
-const BODIES_PER_TURN = 256;
 
 /** With a `payload`, the request still lacks its hash. */
 export type RequestRow = (Request & { readonly payload?: Payload }) | BadItem;
@@ -45,6 +44,7 @@ export async function hashPayloads(
   cancellation: Cancellation,
 ): Promise<void> {
   if (!rows.some((row) => 'payload' in row)) return;
+  await giveWay();
   const { hexDigest } = await runtime.engines.primitives();
   const job = new HashJob(runtime, {}, cancellation);
 
@@ -69,15 +69,14 @@ export async function hashPayloads(
   }
 
   async function* work(): AsyncGenerator<Started<unknown>> {
-    let payloads = 0;
     for (const [index, row] of rows.entries()) {
       if ('error' in row) throw atIndex(row.error, index);
       if (!row.payload) continue;
+      if (isOverBudget()) await giveWay();
       cancellation.throwIfCancelled();
       const short = shortBodyOf(row.payload);
       if (short === undefined) yield started(hashOnPool(index, row, row.payload));
       else settle(index, row, hexDigest('sha256', short));
-      if (++payloads % BODIES_PER_TURN === 0) await nextTurn();
     }
   }
 

@@ -1,6 +1,7 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { now } from '../../clock.js';
 import { asBuffer } from '../../engines/buffers.js';
 import type { EngineName } from '../../engines/engine.js';
+import { giveWay } from '../../flow/budget.js';
 import type { Cancellation } from '../../flow/cancellation.js';
 import { slices } from '../../flow/groups.js';
 import { inOrder, type Started, started } from '../../flow/in-order.js';
@@ -14,6 +15,7 @@ import { TemplateCache } from '../../signing/template-cache.js';
 import type { Target } from '../../signing/types.js';
 import type { SignTask } from '../../tasks/sign.js';
 import type { Runtime } from '../runtime.js';
+import { isWorthHandingOver } from '../threads.js';
 import { type CredentialSource, credentialSource } from './credential-source.js';
 import type { Lines } from './lines.js';
 import { BATCH_WEIGHT, type Group, type OnBadRow, type Packed, pack } from './pack.js';
@@ -69,10 +71,12 @@ export class Signer {
     this.#credentials = credentialSource(given, runtime);
   }
 
+  /** All signing starts here, so this is where it waits for its share of the event loop. */
   async config(plan: Plan, cancellation: Cancellation): Promise<SigningConfig> {
     const { keys, engines, warnOnce } = this.#runtime;
     this.#dependencies ??= { keys, warnOnce, primitives: await engines.primitives() };
     const credentials = this.#credentials.fresh() ?? (await this.#credentials.fetch(cancellation));
+    await giveWay();
     cancellation.throwIfCancelled();
     return new SigningConfig(this.target, plan, this.#dependencies, credentials);
   }
@@ -82,7 +86,7 @@ export class Signer {
     const credentials = this.#credentials.fresh();
     if (!credentials || !this.#dependencies || this.#runtime.engines.forSigning(1) === 'simd')
       return undefined;
-    const startedAt = performance.now();
+    const startedAt = now();
     const config = new SigningConfig(this.target, plan, this.#dependencies, credentials);
     const line = signLoneRequest(config, this.#templates, request);
     this.#runtime.recordBatch('sign', 1, line.length, startedAt);
@@ -143,8 +147,6 @@ export class Signer {
         const isSmall = group.rows.length < SMALLEST_SHARE && builder.weight < SMALLEST_SHARE * USUAL_WEIGHT;
         if (rows.length > 0) yield started(cancellation.race(this.#sign(packed, job, isSmall)));
         if (error) throw error;
-        // Timers and I/O get a turn after each batch, even if no worker is ever waited for.
-        await nextTurn();
       }
     }
   }
@@ -155,7 +157,7 @@ export class Signer {
     isSmall: boolean,
   ): SignedBatch<R> | Promise<SignedBatch<R>> {
     const runtime = this.#runtime;
-    const startedAt = performance.now();
+    const startedAt = now();
     const finish = (lines: Lines): SignedBatch<R> => {
       runtime.recordBatch('sign', rows.length, lines.length, startedAt);
       return { rows, indexOf, config, isPlain, lines };
@@ -165,8 +167,9 @@ export class Signer {
       return finish(signLoneRequest(config, this.#templates, requestOf(rows[0] as string | Request)));
     const task: SignTask = { kind: 'sign', engine, batch: builder.pack(), spare: runtime.spares.take(this) };
     const taskMs = (USUAL_MS[engine] * builder.weight) / USUAL_WEIGHT;
-    if (!isSmall) runtime.threads.startIfRepaid(taskMs, (taskMs * (total - indexOf(0))) / rows.length);
-    const staysHere = isSmall || !runtime.threads.areReady;
+    const mayLeave = !isSmall || isWorthHandingOver(taskMs);
+    if (mayLeave) runtime.threads.startIfRepaid(taskMs, (taskMs * (total - indexOf(0))) / rows.length);
+    const staysHere = !mayLeave || !runtime.threads.areReady;
     return runtime.run(task, cancellation, staysHere).then((lines) => finish(asBuffer(lines)));
   }
 }
