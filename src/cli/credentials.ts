@@ -1,11 +1,13 @@
 import { SignpoolError } from '../errors.js';
 import type { Credentials, Target } from '../index.js';
+import { PROVIDERS } from '../providers/index.js';
+import type { Variables } from '../providers/vendor.js';
 import { profileCredentials } from './aws/credentials.js';
 import { activeProfile, type Profile } from './aws/profile.js';
-import { credentialsIn, keyVariables, VENDORS, type Vendor } from './variables.js';
+import { credentialsIn, keyVariables } from './variables.js';
 
 /** The first set of variables that is there. `--profile` wins over them all. */
-export function credentialsInVariables(vendor: Vendor, profileFlag?: string): Credentials | undefined {
+export function credentialsInVariables(vendor: Variables, profileFlag?: string): Credentials | undefined {
   if (profileFlag !== undefined) return undefined;
   for (const variables of keyVariables(vendor)) {
     const credentials = credentialsIn(variables);
@@ -17,7 +19,7 @@ export function credentialsInVariables(vendor: Vendor, profileFlag?: string): Cr
 /** The last resort. `vendors` are those whose variables would have served. */
 export async function credentialsInProfile(
   profile: Profile | undefined,
-  vendors: Vendor[],
+  vendors: Variables[],
   region?: string,
 ): Promise<Target['credentials']> {
   const credentials = profile && (await profileCredentials(profile, region));
@@ -31,7 +33,7 @@ export async function credentialsInProfile(
 
 /** For `verify`, which learns the provider only from the request. */
 export async function allCredentials(profileFlag?: string): Promise<Credentials[]> {
-  const vendors = Object.values(VENDORS);
+  const vendors = PROVIDERS.map(({ variables }) => variables);
   const sets = profileFlag === undefined ? keyVariables(...vendors) : [];
   const inVariables = sets.flatMap((variables) => credentialsIn(variables) ?? []);
   if (inVariables.length > 0) return inVariables;

@@ -1,4 +1,6 @@
 import type { Target } from '../index.js';
+import { readProvider } from '../providers/index.js';
+import type { Variables } from '../providers/vendor.js';
 import { withAwsHost } from './aws/hosts.js';
 import { activeProfile, type Profile } from './aws/profile.js';
 import { readHostSettings, withFips } from './aws/settings.js';
@@ -6,7 +8,7 @@ import { credentialsInProfile, credentialsInVariables } from './credentials.js';
 import type { TargetFlags } from './flags.js';
 import { UsageError } from './problems.js';
 import { warn } from './terminal.js';
-import { firstSet, VENDORS, type Vendor } from './variables.js';
+import { firstSet } from './variables.js';
 
 /** The host may depend on the bucket. Every target has the same credentials. */
 export type TargetFor = (bucket: string | undefined) => Target;
@@ -23,7 +25,7 @@ const CREDENTIALS_TIMEOUT = 120;
 export async function resolveTargets(flags: TargetFlags): Promise<TargetFor> {
   const { provider, pathStyle, service, publicUrl } = flags;
   if (publicUrl !== undefined) requireBucket(flags, '--public-url is the address of one bucket. ');
-  const vendor = VENDORS[provider];
+  const vendor = readProvider(provider).variables;
   const inVariables = credentialsInVariables(vendor, flags.profile);
   const profile =
     vendor.readsAwsSettings || flags.profile !== undefined
@@ -50,7 +52,7 @@ export async function resolveTargets(flags: TargetFlags): Promise<TargetFor> {
   return (bucket) => withHost({ ...common, bucket });
 }
 
-function plainStore(flags: TargetFlags, vendor: Vendor, region?: string): Store {
+function plainStore(flags: TargetFlags, vendor: Variables, region?: string): Store {
   const inVariable = firstSet(...(vendor.endpoint ?? []))?.replace(/^(?!\w+:\/\/)/, 'https://');
   const endpoint = flags.endpoint ?? flags.endpointUrl ?? inVariable;
   return { region, withHost: (target) => ({ ...target, endpoint }) };

@@ -1,24 +1,8 @@
 import { describe, SignpoolError } from '../errors.js';
-import type { Credentials, Target } from '../index.js';
+import type { Credentials } from '../index.js';
+import type { KeyVariables, Variables } from '../providers/vendor.js';
 import { UsageError } from './problems.js';
 import { dateIn } from './values.js';
-
-/** The names of the variables that hold one set of credentials. */
-interface KeyVariables {
-  id: string;
-  secret: string;
-  tokens: string[];
-  expiration?: string;
-}
-
-export interface Vendor {
-  keys: KeyVariables[];
-  region?: string[];
-  /** The vendor's tools take a host without a scheme here. */
-  endpoint?: string[];
-  /** The AWS CLI's profiles and settings apply. */
-  readsAwsSettings?: boolean;
-}
 
 const OWN_KEYS: KeyVariables = {
   id: 'SIGNPOOL_ACCESS_KEY_ID',
@@ -26,50 +10,11 @@ const OWN_KEYS: KeyVariables = {
   tokens: ['SIGNPOOL_SESSION_TOKEN'],
 };
 
-/** What each vendor's own tools read. */
-export const VENDORS: Record<Target['provider'], Vendor> = {
-  s3: {
-    keys: [
-      {
-        id: 'AWS_ACCESS_KEY_ID',
-        secret: 'AWS_SECRET_ACCESS_KEY',
-        tokens: ['AWS_SESSION_TOKEN', 'AWS_SECURITY_TOKEN'],
-        expiration: 'AWS_CREDENTIAL_EXPIRATION',
-      },
-    ],
-    region: ['AWS_REGION', 'AWS_DEFAULT_REGION'],
-    readsAwsSettings: true,
-  },
-  cos: {
-    keys: [
-      {
-        id: 'TENCENTCLOUD_SECRET_ID',
-        secret: 'TENCENTCLOUD_SECRET_KEY',
-        tokens: ['TENCENTCLOUD_SESSION_TOKEN', 'TENCENTCLOUD_SECURITY_TOKEN', 'TENCENTCLOUD_TOKEN'],
-      },
-    ],
-  },
-  ks3: { keys: [] },
-  wos: { keys: [] },
-  oss: {
-    keys: [
-      { id: 'OSS_ACCESS_KEY_ID', secret: 'OSS_ACCESS_KEY_SECRET', tokens: ['OSS_SESSION_TOKEN'] },
-      {
-        id: 'ALIBABA_CLOUD_ACCESS_KEY_ID',
-        secret: 'ALIBABA_CLOUD_ACCESS_KEY_SECRET',
-        tokens: ['ALIBABA_CLOUD_SECURITY_TOKEN'],
-      },
-    ],
-    region: ['OSS_REGION'],
-    endpoint: ['OSS_ENDPOINT'],
-  },
-};
-
 export function firstSet(...names: string[]): string | undefined {
   return names.map((name) => process.env[name]).find(Boolean);
 }
 
-export function keyVariables(...vendors: Vendor[]): KeyVariables[] {
+export function keyVariables(...vendors: Variables[]): KeyVariables[] {
   return [OWN_KEYS, ...vendors.flatMap(({ keys }) => keys)];
 }
 

@@ -1,13 +1,18 @@
 import { checkOptionsObject } from '../checks.js';
 import { describe, SignpoolError, type Warn } from '../errors.js';
 import { type ResolvedTarget, resolveTarget } from '../signing/target.js';
-import type { Target } from '../signing/types.js';
+import type { ProviderName, Target } from '../signing/types.js';
 import { cos } from './cos/index.js';
+import { type HostParts, takeHostApart } from './hosts.js';
 import { ks3 } from './ks3/index.js';
 import { oss } from './oss/index.js';
 import { s3 } from './s3/index.js';
 import type { Vendor } from './vendor.js';
 import { wos } from './wos/index.js';
+
+export interface VendorHost extends HostParts {
+  provider: ProviderName;
+}
 
 export const PROVIDERS: readonly Vendor[] = [s3, ks3, wos, cos, oss];
 
@@ -16,6 +21,15 @@ export function readProvider(given: unknown): Vendor {
   if (provider) return provider;
   const names = PROVIDERS.map(({ name }) => name).join(', ');
   throw new SignpoolError('INVALID_PROVIDER', `The provider is one of ${names}, not ${describe(given)}.`);
+}
+
+/** The one way to tell whose host a name is, and which bucket and region it holds. */
+export function readHost(hostname: string): VendorHost | undefined {
+  for (const { name, hosts } of PROVIDERS) {
+    const parts = takeHostApart(hostname, hosts);
+    if (parts) return { ...parts, provider: name };
+  }
+  return undefined;
 }
 
 export function readTarget(target: Target, warn: Warn = () => {}): ResolvedTarget {

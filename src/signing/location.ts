@@ -29,8 +29,6 @@ export interface Placement extends Partial<Pick<Address, 'region' | 'service' | 
 /** What a provider says about its hosts. */
 export interface HostRules {
   name: ProviderName;
-  /** Matches one of the vendor's service hosts at the end of a host name, with the dot before it. */
-  hostPattern: RegExp;
   /** Where a region has a second spelling: the one that goes into a scope. */
   scopeRegion?(region: string): string;
   /** The host that a bucket's name goes before, if the region has one. */

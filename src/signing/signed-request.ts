@@ -1,4 +1,4 @@
-import { EMPTY_PAYLOAD_HASH } from '../providers/v4/canonical-request.js';
+import { EMPTY_PAYLOAD_HASH } from './payload-hash.js';
 import { type Fields, mergeFields } from './request/fields.js';
 import type { Request } from './request/item.js';
 import type { SigningConfig } from './signing-config.js';

@@ -4,9 +4,9 @@ import { ALGORITHMS, isCrc } from '../hashing/algorithms.js';
 import { startDigester } from '../hashing/digester.js';
 import { checksumHeaderValue } from '../hashing/format.js';
 import type { Claim } from '../providers/claims/claim.js';
+import type { Received } from '../providers/claims/received.js';
 import { refuse } from '../providers/claims/verdict.js';
 import type { Provider } from '../signing/provider.js';
-import type { Received } from './receive.js';
 
 /** These start like the names of checksums, but hold none. */
 const SETTINGS = ['algorithm', 'mode', 'type'];

@@ -1,9 +1,8 @@
 import { describe } from '../errors.js';
+import type { Received, Resource } from '../providers/claims/received.js';
 import { refuse } from '../providers/claims/verdict.js';
 import { type Condition, covers, FILE_NAME, holds } from '../signing/policy-conditions.js';
 import type { Provider } from '../signing/provider.js';
-import type { Received } from './receive.js';
-import type { Resource } from './resource.js';
 
 interface Form {
   conditions: Condition[];

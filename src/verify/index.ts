@@ -1,15 +1,16 @@
 import { native } from '../engines/native.js';
 import { describe } from '../errors.js';
 import { type Claim, checkPeriod, isSameSignature, type SignedText } from '../providers/claims/claim.js';
+import type { Resource } from '../providers/claims/received.js';
 import { Refusal, refuse, type Verdict } from '../providers/claims/verdict.js';
 import { readProvider } from '../providers/index.js';
 import type { Provider } from '../signing/provider.js';
 import { checkBody } from './body.js';
 import { checkForm } from './form.js';
 import { type Demands, readVerifyOptions, type VerifyOptions } from './options.js';
-import { type Received, type ReceivedRequest, receive } from './receive.js';
+import { type ReceivedRequest, receive } from './receive.js';
 import { recognise } from './recognise.js';
-import { type Resource, resourcesOf } from './resource.js';
+import { resourcesOf } from './resource.js';
 
 export type { VerifyOptions };
 
@@ -18,7 +19,8 @@ export async function verify(request: ReceivedRequest, options: VerifyOptions): 
   const { secretFor, now, demands } = readVerifyOptions(options);
   try {
     const received = await receive(request);
-    const claim = recognise(received, demands);
+    const addressed = resourcesOf(received, demands.endpoint);
+    const claim = recognise(received, { resources: addressed, demandedBucket: demands.bucket });
     const { accessKeyId, region, service } = claim;
     const provider = readProvider(claim.provider);
     const secret = await secretFor(accessKeyId);
@@ -38,7 +40,7 @@ export async function verify(request: ReceivedRequest, options: VerifyOptions): 
 
     claim.checkTime(now);
     checkScope(provider, claim, demands);
-    const resources = demandedResources(received, claim, demands);
+    const resources = demandedResources(claim.resource ? [claim.resource] : addressed, demands);
     if (claim.form) {
       const { policy, fields } = claim.form();
       checkPeriod(now, 0, policy.expiration);
@@ -63,8 +65,7 @@ function checkScope(provider: Provider, claim: Claim, { region, service }: Deman
     notFor('region', region);
 }
 
-function demandedResources(request: Received, claim: Claim, { bucket, endpoint }: Demands): Resource[] {
-  const resources = claim.resource ? [claim.resource] : resourcesOf(request, endpoint);
+function demandedResources(resources: Resource[], { bucket, endpoint }: Demands): Resource[] {
   if (endpoint && resources.length === 0) notFor('endpoint', endpoint.href);
   if (bucket === undefined) return resources;
   const inBucket = resources.filter((resource) => resource.bucket === bucket);

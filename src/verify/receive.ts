@@ -2,8 +2,8 @@ import { hasTag, isRecord } from '../checks.js';
 import { chunksOf } from '../hashing/blob.js';
 import { type Data, isBlob, isData, readData, snapshotData } from '../hashing/data.js';
 import { decode, splitPairs } from '../providers/claims/pairs.js';
+import type { Received } from '../providers/claims/received.js';
 import { refuse } from '../providers/claims/verdict.js';
-import type { Pair } from '../signing/parameter.js';
 import { HTTP_TOKEN } from '../signing/request/headers.js';
 import { isShortText, readForm, readHeaders } from './entries.js';
 
@@ -23,20 +23,9 @@ export interface ReceivedRequest {
   fileName?: string;
 }
 
-/** A request taken apart. Path and query are decoded; header and field names are lower case. */
-export interface Received {
-  method: string;
-  path: string;
-  query: Pair[];
-  headers: Map<string, string>;
-  body?: Buffer;
-  fields: Map<string, string>;
-  fileSize?: number;
-  fileName?: string;
-}
-
 // Not `new URL`, which folds dot segments.
 const URL_PARTS = /^(?:(https?):\/\/([^\s/?#@\\]+))?(\/[^?#]*)?(?:\?([^#]*))?(?:#.*)?$/is;
+const HOST = /^([\w.-]{0,252}[\w-]|\[[\da-f:.]+\])\.?(?::\d+)?$/;
 
 /** Takes all of the request before it returns. Only a Blob, which cannot change, is read later. */
 export async function receive(request: unknown): Promise<Received> {
@@ -55,6 +44,7 @@ export async function receive(request: unknown): Promise<Received> {
   if (fileSize != null && typeof fileSize !== 'number') refuse('malformed', 'fileSize is not a number.');
   return {
     method: method.toUpperCase(),
+    hostname: HOST.exec(headers.get('host')?.toLowerCase() ?? '')?.[1],
     path: decode(path),
     query: splitPairs(query).map(([name, value]) => [decodeQueryText(name), decodeQueryText(value)]),
     headers,

@@ -1,54 +1,15 @@
 import type { Claim } from '../providers/claims/claim.js';
+import type { Destination, Received } from '../providers/claims/received.js';
 import { refuse } from '../providers/claims/verdict.js';
-import { cosFormClaim, cosHeaderClaim, cosUrlClaim } from '../providers/cos/claims.js';
-import { DIALECT as ks3 } from '../providers/ks3/signing.js';
-import { OSS4 } from '../providers/oss/canonical-request.js';
-import { ossHeaderClaim, ossUrlClaim } from '../providers/oss/claims.js';
-import { DIALECT as s3 } from '../providers/s3/signing.js';
-import { v4HeaderClaim, v4UrlClaim } from '../providers/v4/claims.js';
-import { scopedFormClaim } from '../providers/v4/scope-claims.js';
-import { DIALECT as wos } from '../providers/wos/signing.js';
-import type { Demands } from './options.js';
-import type { Received } from './receive.js';
+import { PROVIDERS } from '../providers/index.js';
 
-type Reader = (request: Received, demands: Demands) => Claim;
-
-/** One provider's signatures. */
-interface Kind {
-  /** What its Authorization header starts with. */
-  scheme: string;
-  /** The name of the signature in a query. A form has it in lower case. */
-  parameter: string;
-  header: Reader;
-  url: Reader;
-  form: Reader;
-}
-
-const KINDS: Kind[] = [
-  ...[s3, ks3, wos].map(
-    (dialect): Kind => ({
-      scheme: `${dialect.algorithm} `,
-      parameter: `${dialect.queryPrefix}Signature`,
-      header: (request) => v4HeaderClaim(dialect, request),
-      url: (request) => v4UrlClaim(dialect, request),
-      form: (request) => scopedFormClaim(dialect, request, 'algorithm'),
-    }),
-  ),
-  { scheme: 'q-', parameter: 'q-signature', header: cosHeaderClaim, url: cosUrlClaim, form: cosFormClaim },
-  {
-    scheme: `${OSS4.algorithm} `,
-    parameter: 'x-oss-signature',
-    header: ossHeaderClaim,
-    url: ossUrlClaim,
-    form: (request) => scopedFormClaim(OSS4, request, 'signature-version'),
-  },
-];
-
-const V2_AUTHORIZATION = /^(?:AWS|KSS|OSS) \S+:/;
-const V2_KEY_NAME = /^(?:AWS|KSS|OSS)AccessKeyId$/i;
+const KINDS = PROVIDERS.map(({ signatures }) => signatures);
+const V2_PREFIX = KINDS.flatMap(({ v2Prefix }) => v2Prefix ?? []).join('|');
+const V2_AUTHORIZATION = new RegExp(`^(?:${V2_PREFIX}) \\S+:`);
+const V2_KEY_NAME = new RegExp(`^(?:${V2_PREFIX})AccessKeyId$`, 'i');
 
 /** Finds the one signature that a request carries. */
-export function recognise(request: Received, demands: Demands): Claim {
+export function recognise(request: Received, destination: Destination): Claim {
   const { fields, query, headers } = request;
   const authorization = headers.get('authorization') ?? '';
   const inHeader = KINDS.filter(({ scheme }) => authorization.startsWith(scheme));
@@ -65,5 +26,5 @@ export function recognise(request: Received, demands: Demands): Claim {
     refuse('malformed', 'The request has more than one signature.');
   if (fields.size > 0 && inForm.length === 0)
     refuse('unsigned-parameter', 'The request has form fields, which its signature does not cover.');
-  return read(request, demands);
+  return read(request, destination);
 }

@@ -1,7 +1,7 @@
 import { describe, SignpoolError } from '../../errors.js';
 import type { Target } from '../../index.js';
-import { readTarget } from '../../providers/index.js';
-import { AWS_HOST, awsDomain } from '../../providers/s3/hosts.js';
+import { readHost, readTarget } from '../../providers/index.js';
+import { awsDomain } from '../../providers/s3/hosts.js';
 import { UsageError } from '../problems.js';
 
 // From AWS's settings to the host that the AWS CLI would choose.
@@ -37,7 +37,7 @@ function usesPathStyle({ bucket = '' }: Target, { style, endpoint = '' }: HostSe
 function ordinaryHost(target: Target): { service: string; region: string; pathStyle: boolean } {
   const { location, region } = readTarget(target);
   return {
-    service: AWS_HOST.exec(location.host)?.groups?.service ?? '',
+    service: readHost(location.host)?.service ?? '',
     region,
     pathStyle: location.root !== '/',
   };

@@ -2,8 +2,8 @@ import { timingSafeEqual } from 'node:crypto';
 import type { Pair } from '../../signing/parameter.js';
 import type { KeyRecipe } from '../../signing/provider.js';
 import type { ProviderName } from '../../signing/types.js';
-import type { Resource } from '../../verify/resource.js';
 import type { Policy } from './policy.js';
+import type { Destination, Received, Resource } from './received.js';
 import { refuse } from './verdict.js';
 
 export interface SignedText {
@@ -42,6 +42,21 @@ export interface Claim extends Identity {
   form?(): { policy: Policy; fields: Map<string, string> };
   /** Checks a body against what the signature says of it. */
   openBody?(body: Buffer, key: Uint8Array): Payload;
+}
+
+export type ClaimReader = (request: Received, destination: Destination) => Claim;
+
+/** How to recognise and read one provider's signatures. */
+export interface Signatures {
+  /** What its Authorization header starts with. */
+  scheme: string;
+  /** The name of the signature in a query. A form has it in lower case. */
+  parameter: string;
+  /** Of its older signatures, which have `PREFIX id:signature` or a `PREFIXAccessKeyId`. */
+  v2Prefix?: string;
+  header: ClaimReader;
+  url: ClaimReader;
+  form: ClaimReader;
 }
 
 const MAX_SKEW_SECONDS = 15 * 60;

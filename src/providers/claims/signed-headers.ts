@@ -1,7 +1,7 @@
 import { describe } from '../../errors.js';
 import type { Pair } from '../../signing/parameter.js';
 import { fromByteString } from '../../signing/signed-request.js';
-import type { Received } from '../../verify/receive.js';
+import type { Received } from './received.js';
 import { refuse } from './verdict.js';
 
 /** The named headers, as the text that their bytes spell. */

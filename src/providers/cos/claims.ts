@@ -3,29 +3,37 @@ import { native } from '../../engines/native.js';
 import { describe } from '../../errors.js';
 import { literal, type Pair } from '../../signing/parameter.js';
 import { covers } from '../../signing/policy-conditions.js';
-import type { Received } from '../../verify/receive.js';
-import { hostnameOf } from '../../verify/resource.js';
-import { type Claim, checkPeriod, type Identity } from '../claims/claim.js';
+import { type Claim, checkPeriod, type Identity, type Signatures } from '../claims/claim.js';
 import { decode, single, splitNames, splitPairs } from '../claims/pairs.js';
 import { readPolicy } from '../claims/policy.js';
+import type { Received } from '../claims/received.js';
 import { listedHeaders } from '../claims/signed-headers.js';
 import { refuse } from '../claims/verdict.js';
+import { takeHostApart } from '../hosts.js';
 import { httpString, signedName } from './http-string.js';
-import { COS_HOST } from './names.js';
+import { COS_HOSTS } from './names.js';
 import { COS_TOKEN, SIGNATURE_PARTS, signKey, stringToSign } from './signature.js';
 
-export function cosHeaderClaim(request: Received): Claim {
+export const signatures: Signatures = {
+  scheme: 'q-',
+  parameter: 'q-signature',
+  header: cosHeaderClaim,
+  url: cosUrlClaim,
+  form: cosFormClaim,
+};
+
+function cosHeaderClaim(request: Received): Claim {
   const parts = splitPairs(single(request.headers, 'authorization'));
   if (parts.length !== SIGNATURE_PARTS.length) refuse('malformed', 'Authorization needs the seven q- parts.');
   return requestClaim(request, parts);
 }
 
-export function cosUrlClaim(request: Received): Claim {
+function cosUrlClaim(request: Received): Claim {
   const query = request.query.filter(([name]) => !isOneOf(SIGNATURE_PARTS, name));
   return requestClaim({ ...request, query }, request.query);
 }
 
-export function cosFormClaim(request: Received): Claim {
+function cosFormClaim(request: Received): Claim {
   const { fields } = request;
   const policy = readPolicy(single(fields, 'policy'));
   const keyTime = single(fields, 'q-key-time');
@@ -50,7 +58,7 @@ function identity(request: Received, parts: Pair[]): Identity & Pick<Claim, 'sig
   return {
     provider: 'cos',
     accessKeyId: single(parts, 'q-ak'),
-    region: COS_HOST.exec(hostnameOf(request) ?? '')?.groups?.region,
+    region: takeHostApart(request.hostname ?? '', COS_HOSTS)?.region,
     service: 'cos',
     signature: single(parts, 'q-signature'),
     key: (secret) => signKey(keyTime, secret),

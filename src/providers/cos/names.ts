@@ -1,8 +1,14 @@
 import { describe, SignpoolError } from '../../errors.js';
 import { type Address, badBucket, type Placement } from '../../signing/location.js';
+import { endingIn, type HostForm } from '../hosts.js';
 
-export const COS_HOST =
-  /(?:^|\.)cos(?:-internal)?\.(?:accelerate|(?<region>[a-z0-9-]+))\.(?:myqcloud\.com|tencentcos\.cn)$/;
+export const COS_HOSTS: readonly HostForm[] = [
+  {
+    pattern: endingIn(
+      /cos(?:-internal|-website)?\.(?:accelerate|(?<region>[a-z\d-]+))\.(?:myqcloud\.com|tencentcos\.cn)/,
+    ),
+  },
+];
 
 const BUCKET_NAME = /^[a-z0-9][a-z0-9-]*-\d+$/;
 

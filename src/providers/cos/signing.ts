@@ -5,7 +5,7 @@ import { objectPath, urlLine } from '../../signing/output.js';
 import { literals, type Parameter, sortedQuery } from '../../signing/parameter.js';
 import type { Context, Draft, FormScheme, Provider, Texts } from '../../signing/provider.js';
 import { httpString, nameList, signedName } from './http-string.js';
-import { COS_HOST, placeOnCos, refuseRootKey } from './names.js';
+import { placeOnCos, refuseRootKey } from './names.js';
 import { COS_TOKEN, SIGNATURE_PARTS, signKey, stringToSign } from './signature.js';
 
 const CLOCK_SKEW_SECONDS = 60;
@@ -13,7 +13,6 @@ const CLOCK_SKEW_SECONDS = 60;
 export const signing: Provider = {
   name: 'cos',
   hash: 'sha1',
-  hostPattern: COS_HOST,
   serviceHost: (region) => `cos.${region}.myqcloud.com`,
   place: placeOnCos,
   keyEncoding: Encoding.path,

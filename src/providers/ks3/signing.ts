@@ -27,7 +27,6 @@ export const DIALECT: Dialect = {
   mustSignContentType: true,
   // Its SDKs send `//` as `/%2F`, but sign the plain slashes.
   keyEncoding: Encoding.singleSlashPath,
-  hostPattern: /(?:^|\.)ks3-[a-z0-9-]+\.ksyuncs\.com$/,
   serviceHost: (region) => KS3_HOSTS.get(region)?.concat('.ksyuncs.com'),
   minPartSize: 100 * 1024,
   checksumHeaders: { md5: 'content-md5', crc64ecma: 'x-kss-checksum-crc64ecma' },

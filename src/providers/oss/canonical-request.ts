@@ -1,6 +1,7 @@
 import { encodeComponent } from '../../engines/percent-encoding.js';
 import { joinNames, type Parameter, sortPairs } from '../../signing/parameter.js';
-import { canonicalHeaders, sortedHeaders, UNSIGNED_PAYLOAD } from '../v4/canonical-request.js';
+import { UNSIGNED_PAYLOAD } from '../../signing/payload-hash.js';
+import { canonicalHeaders, sortedHeaders } from '../v4/canonical-request.js';
 
 export const OSS4 = {
   name: 'oss',

@@ -2,8 +2,8 @@ import { DIGEST, Encoding } from '../../engines/template.js';
 import { type Address, badBucket, type Placement } from '../../signing/location.js';
 import { keyPlaceholder, urlLine } from '../../signing/output.js';
 import { literals, type Parameter, verbatim } from '../../signing/parameter.js';
+import { UNSIGNED_PAYLOAD } from '../../signing/payload-hash.js';
 import type { Context, Draft, FormScheme, Provider, Texts } from '../../signing/provider.js';
-import { UNSIGNED_PAYLOAD } from '../v4/canonical-request.js';
 import { MAX_V4_LIFETIME } from '../v4/signing.js';
 import { signingKey } from '../v4/signing-key.js';
 import { credentialOf, formatTimestamp, scopeOf, stringToSign } from '../v4/string-to-sign.js';
@@ -14,7 +14,6 @@ const prefixed = (...names: string[]): Set<string> => new Set(names.map((name) =
 export const signing: Provider = {
   name: OSS4.name,
   hash: 'sha256',
-  hostPattern: /(?:^|\.)oss-[a-z0-9-]+\.aliyuncs\.com$/,
   // People write the region as its host does, too.
   scopeRegion: (region) => region.replace(/^oss-|-internal$/g, ''),
   serviceHost: (region) => `oss-${region.replace(/^oss-/, '')}.aliyuncs.com`,

@@ -1,5 +1,6 @@
 import { describe } from '../../errors.js';
 import { type Address, badBucket, DNS_LABEL, type Placement } from '../../signing/location.js';
+import { endingIn, type HostForm, takeHostApart } from '../hosts.js';
 
 /** The partitions that have a domain of their own, by the start of their regions' names. */
 const DOMAINS = Object.entries({
@@ -14,10 +15,26 @@ const DOMAINS = Object.entries({
 
 const ANY_DOMAIN = DOMAINS.map(([, domain]) => domain.replaceAll('.', '\\.')).join('|');
 
-export const AWS_HOST = new RegExp(
-  String.raw`(?:^|\.)(?:bucket\.vpce-[\w-]+\.)?(?<service>s3[\w-]*)(?:\.dualstack)?` +
-    String.raw`(?:\.[a-z]+(?:-[a-z]+)+-\d+)?(?:\.vpce)?\.(?:${ANY_DOMAIN})$`,
-);
+const REGION = String.raw`(?<region>[a-z]+(?:-[a-z]+)+-\d+)`;
+
+export const AWS_HOSTS: readonly HostForm[] = [
+  {
+    pattern: endingIn(
+      String.raw`(?<service>s3(?:-accelerate|-external-1|-fips|-website|express-[a-z\d-]+)?)(?:\.dualstack)?` +
+        String.raw`(?:[.-]${REGION})?\.(?:${ANY_DOMAIN})`,
+    ),
+    plusIsSpace: true,
+  },
+  // Access points, Outposts and private links.
+  {
+    pattern: endingIn(
+      String.raw`(?:(?:bucket|accesspoint)\.vpce-[\w-]+\.)?(?<service>s3[\w-]*)(?:\.dualstack)?` +
+        String.raw`(?:\.${REGION})?(?:\.vpce)?\.(?:${ANY_DOMAIN})`,
+    ),
+    needsEndpoint: true,
+    plusIsSpace: true,
+  },
+];
 
 const GLOBAL_REGION = 'aws-global';
 const FIPS_REGION = /^fips-|-fips$/;
@@ -79,7 +96,7 @@ function regionalHost(service: string, given: string): string {
 }
 
 function serviceAt(hostname: string): string | undefined {
-  return SERVICE_WITH_OWN_SCOPE.exec(AWS_HOST.exec(hostname)?.groups?.service ?? '')?.[0];
+  return SERVICE_WITH_OWN_SCOPE.exec(takeHostApart(hostname, AWS_HOSTS)?.service ?? '')?.[0];
 }
 
 function placeAccessPoint(arn: string, fips: string): Placement {

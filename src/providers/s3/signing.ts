@@ -2,7 +2,7 @@ import { Encoding } from '../../engines/template.js';
 import type { Provider } from '../../signing/provider.js';
 import type { Dialect } from '../v4/dialect.js';
 import { v4Provider } from '../v4/signing.js';
-import { AWS_HOST, awsHost, awsScopeRegion, placeOnAws } from './hosts.js';
+import { awsHost, awsScopeRegion, placeOnAws } from './hosts.js';
 
 export const DIALECT: Dialect = {
   name: 's3',
@@ -17,7 +17,6 @@ export const DIALECT: Dialect = {
   collapsesSpaces: true,
   mustSignContentType: false,
   keyEncoding: Encoding.path,
-  hostPattern: AWS_HOST,
   scopeRegion: awsScopeRegion,
   serviceHost: awsHost,
   place: placeOnAws,

@@ -1,9 +1,6 @@
 import { joinNames, type Pair, type Parameter, sortedQuery, sortPairs } from '../../signing/parameter.js';
 import type { Dialect } from './dialect.js';
 
-export const UNSIGNED_PAYLOAD = 'UNSIGNED-PAYLOAD';
-export const EMPTY_PAYLOAD_HASH = 'e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855';
-
 interface Request {
   method: string;
   /** Encoded once, and never normalised. */

@@ -1,22 +1,57 @@
 import { native } from '../../engines/native.js';
 import { encodePath } from '../../engines/percent-encoding.js';
 import { literal } from '../../signing/parameter.js';
-import type { Received } from '../../verify/receive.js';
-import { type Claim, checkPeriod, checkSkew, type SignedText } from '../claims/claim.js';
+import { UNSIGNED_PAYLOAD } from '../../signing/payload-hash.js';
+import {
+  type Claim,
+  checkPeriod,
+  checkSkew,
+  type Payload,
+  type Signatures,
+  type SignedText,
+} from '../claims/claim.js';
 import { single } from '../claims/pairs.js';
+import type { Received } from '../claims/received.js';
 import { listedHeaders } from '../claims/signed-headers.js';
 import { refuse } from '../claims/verdict.js';
-import { decodeChunks } from '../s3/chunked/decoder.js';
-import { SignatureChain } from '../s3/chunked/signature-chain.js';
-import { canonicalHeaderValue, canonicalRequest, UNSIGNED_PAYLOAD } from './canonical-request.js';
+import { canonicalHeaderValue, canonicalRequest } from './canonical-request.js';
 import type { Dialect } from './dialect.js';
-import { checkAlgorithm, readAuthorization, readLifetime, readSigner, signedText } from './scope-claims.js';
+import {
+  checkAlgorithm,
+  readAuthorization,
+  readLifetime,
+  readSigner,
+  scopedFormClaim,
+  signedText,
+} from './scope-claims.js';
 import { contentHashHeader } from './signing.js';
 import type { Scope } from './string-to-sign.js';
 
 const CONTENT_HASH = /^(?:[\da-f]{64}|UNSIGNED-PAYLOAD|STREAMING-[\w-]+)$/;
 
-export function v4HeaderClaim(dialect: Dialect, request: Received): Claim {
+interface Seed {
+  scope: Scope;
+  signature: string;
+  key: Uint8Array;
+}
+
+/** Takes the encoding off a body in chunks. `seed` is the request's own signature, which theirs follow from. */
+export type DecodeChunks = (kind: string, body: Buffer, headers: Received['headers'], seed: Seed) => Payload;
+
+type Rules = Dialect & { decodeChunks?: DecodeChunks };
+
+export function v4Signatures(given: Dialect, decodeChunks?: DecodeChunks): Signatures {
+  const dialect = { ...given, decodeChunks };
+  return {
+    scheme: `${dialect.algorithm} `,
+    parameter: `${dialect.queryPrefix}Signature`,
+    header: (request) => headerClaim(dialect, request),
+    url: (request) => urlClaim(dialect, request),
+    form: (request) => scopedFormClaim(dialect, request, 'algorithm'),
+  };
+}
+
+function headerClaim(dialect: Rules, request: Received): Claim {
   const { scope, time, identity, parts } = readAuthorization(dialect, request, 'SignedHeaders');
   const stated = request.headers.get(contentHashHeader(dialect));
   // Object stores require the header. Other V4 services hash the body themselves.
@@ -29,16 +64,11 @@ export function v4HeaderClaim(dialect: Dialect, request: Received): Claim {
     signature,
     texts: [() => textFor(stated ?? bodyHash(request))],
     checkTime: (now) => checkSkew(now, time),
-    openBody: bodyOpener(
-      dialect,
-      request,
-      stated,
-      (key) => new SignatureChain(scope, key, signature, native),
-    ),
+    openBody: bodyOpener(dialect, request, stated, { scope, signature }),
   };
 }
 
-export function v4UrlClaim(dialect: Dialect, request: Received): Claim {
+function urlClaim(dialect: Rules, request: Received): Claim {
   const { queryPrefix } = dialect;
   const parameter = (name: string): string => single(request.query, queryPrefix + name);
   checkAlgorithm(dialect, parameter('Algorithm'));
@@ -56,12 +86,7 @@ export function v4UrlClaim(dialect: Dialect, request: Received): Claim {
     signature,
     texts: stated === undefined ? guesses : [() => textFor(stated)],
     checkTime: (now) => checkPeriod(now, time, time + lifetime),
-    openBody: bodyOpener(
-      dialect,
-      request,
-      stated,
-      (key) => new SignatureChain(scope, key, signature, native),
-    ),
+    openBody: bodyOpener(dialect, request, stated, { scope, signature }),
   };
 }
 
@@ -107,17 +132,17 @@ function bodyHash({ body }: Received): string {
 }
 
 function bodyOpener(
-  dialect: Dialect,
+  dialect: Rules,
   request: Received,
   stated: string | undefined,
-  startChain: (key: Uint8Array) => SignatureChain,
+  seed: Omit<Seed, 'key'>,
 ): Claim['openBody'] {
   if (stated === undefined || stated === UNSIGNED_PAYLOAD) return undefined;
   if (!CONTENT_HASH.test(stated)) refuse('malformed', `${contentHashHeader(dialect)} is not a payload hash.`);
   return (body, key) => {
     if (stated.startsWith('STREAMING-')) {
-      if (!dialect.takesChunks) refuse('body-mismatch', `${dialect.name} takes no body in chunks.`);
-      return decodeChunks(stated, body, request.headers, startChain(key));
+      if (!dialect.decodeChunks) refuse('body-mismatch', `${dialect.name} takes no body in chunks.`);
+      return dialect.decodeChunks(stated, body, request.headers, { ...seed, key });
     }
     if (stated !== bodyHash(request)) refuse('body-mismatch', 'The body does not have the signed SHA-256.');
     return { pieces: [body], trailers: [] };

@@ -1,10 +1,10 @@
 import { native } from '../../engines/native.js';
 import type { Pair } from '../../signing/parameter.js';
 import type { ProviderName } from '../../signing/types.js';
-import type { Received } from '../../verify/receive.js';
 import { type Claim, checkPeriod, type Identity, type SignedText } from '../claims/claim.js';
 import { single, splitPairs } from '../claims/pairs.js';
 import { readPolicy } from '../claims/policy.js';
+import type { Received } from '../claims/received.js';
 import { refuse } from '../claims/verdict.js';
 import { MAX_V4_LIFETIME } from './signing.js';
 import { signingKey } from './signing-key.js';

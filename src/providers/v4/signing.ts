@@ -2,14 +2,9 @@ import { DIGEST, Encoding } from '../../engines/template.js';
 import { MAX_KEY_BYTES } from '../../signing/limits.js';
 import { objectPath, urlLine } from '../../signing/output.js';
 import { literal, literals, type Parameter, sortedQuery, verbatim } from '../../signing/parameter.js';
+import { EMPTY_PAYLOAD_HASH, UNSIGNED_PAYLOAD } from '../../signing/payload-hash.js';
 import type { Context, Draft, FormScheme, Provider, Texts } from '../../signing/provider.js';
-import {
-  canonicalHeaderValue,
-  canonicalRequest,
-  EMPTY_PAYLOAD_HASH,
-  signedHeaders,
-  UNSIGNED_PAYLOAD,
-} from './canonical-request.js';
+import { canonicalHeaderValue, canonicalRequest, signedHeaders } from './canonical-request.js';
 import type { Dialect } from './dialect.js';
 import { signingKey } from './signing-key.js';
 import { credentialOf, formatTimestamp, scopeOf, stringToSign } from './string-to-sign.js';

@@ -1,5 +1,14 @@
+import { endingIn } from '../hosts.js';
+import { v4Signatures } from '../v4/claims.js';
 import type { Vendor } from '../vendor.js';
-import { signing } from './signing.js';
+import { DIALECT, signing } from './signing.js';
 import { store } from './store.js';
 
-export const wos: Vendor = { ...signing, store };
+export const wos: Vendor = {
+  ...signing,
+  hosts: [{ pattern: endingIn(/s3-(?<region>[a-z\d-]+)\.wcsapi\.com/) }],
+  addresses: { schemes: ['wos'] },
+  variables: { keys: [] },
+  signatures: v4Signatures(DIALECT),
+  store,
+};

@@ -16,7 +16,6 @@ export const DIALECT: Dialect = {
   collapsesSpaces: false,
   mustSignContentType: true,
   keyEncoding: Encoding.path,
-  hostPattern: /(?:^|\.)s3-[a-z0-9-]+\.wcsapi\.com$/,
   serviceHost: (region) => `s3-${region}.wcsapi.com`,
   minPartSize: 100 * 1024,
   checksumHeaders: { md5: 'content-md5' },

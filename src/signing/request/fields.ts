@@ -1,7 +1,7 @@
 import { isIntegerIn } from '../../checks.js';
 import { describe, SignpoolError } from '../../errors.js';
-import { UNSIGNED_PAYLOAD } from '../../providers/v4/canonical-request.js';
 import type { Pair } from '../parameter.js';
+import { UNSIGNED_PAYLOAD } from '../payload-hash.js';
 import type { Provider } from '../provider.js';
 import type { ResolvedTarget } from '../target.js';
 import type { RequestFields } from '../types.js';

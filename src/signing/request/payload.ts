@@ -1,6 +1,6 @@
 import { SignpoolError } from '../../errors.js';
 import { isBlob, isData, snapshotData } from '../../hashing/data.js';
-import { UNSIGNED_PAYLOAD } from '../../providers/v4/canonical-request.js';
+import { UNSIGNED_PAYLOAD } from '../payload-hash.js';
 
 /** A string and a Blob cannot change, so only bytes are copied. */
 export type Body = string | Buffer | Blob;

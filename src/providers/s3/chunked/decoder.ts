@@ -1,7 +1,8 @@
 import { native } from '../../../engines/native.js';
 import type { Pair } from '../../../signing/parameter.js';
-import { isSameSignature, type Payload } from '../../claims/claim.js';
+import { isSameSignature } from '../../claims/claim.js';
 import { refuse } from '../../claims/verdict.js';
+import type { DecodeChunks } from '../../v4/claims.js';
 import {
   CRLF,
   DECODED_LENGTH_HEADER,
@@ -11,7 +12,7 @@ import {
   TRAILER_SIGNATURE,
   UNSIGNED_CHUNKS_AND_TRAILER,
 } from './encoding.js';
-import type { SignatureChain } from './signature-chain.js';
+import { SignatureChain } from './signature-chain.js';
 
 const KINDS = new Map([
   [SIGNED_CHUNKS, { isSigned: true, hasTrailer: false }],
@@ -28,12 +29,8 @@ function mismatch(message: string): never {
 }
 
 /** Takes the aws-chunked encoding off a body, and checks its signatures and what the headers announce. */
-export function decodeChunks(
-  kind: string,
-  body: Buffer,
-  headers: ReadonlyMap<string, string>,
-  chain: SignatureChain,
-): Payload {
+export const decodeChunks: DecodeChunks = (kind, body, headers, { scope, key, signature: seed }) => {
+  const chain = new SignatureChain(scope, key, seed, native);
   const { isSigned, hasTrailer } = KINDS.get(kind) ?? mismatch('A body of this kind cannot be checked.');
   const { pieces, end } = readChunks(body, isSigned ? chain : undefined);
   if (headers.get(DECODED_LENGTH_HEADER) !== String(pieces.reduce((sum, { length }) => sum + length, 0)))
@@ -52,7 +49,7 @@ export function decodeChunks(
   if (String(announced.sort()) !== String(trailers.map(([name]) => name).sort()))
     mismatch(`The trailer is not the one that ${TRAILER_HEADER} announces.`);
   return { pieces, trailers };
-}
+};
 
 /** `end` is what follows the head of the last, empty chunk. */
 function readChunks(body: Buffer, chain: SignatureChain | undefined): { pieces: Buffer[]; end: Buffer } {

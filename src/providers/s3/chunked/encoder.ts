@@ -1,6 +1,6 @@
 import { copyInto } from '../../../engines/buffers.js';
 import type { Pair } from '../../../signing/parameter.js';
-import { EMPTY_PAYLOAD_HASH } from '../../v4/canonical-request.js';
+import { EMPTY_PAYLOAD_HASH } from '../../../signing/payload-hash.js';
 import { CRLF, TRAILER_SIGNATURE } from './encoding.js';
 import type { SignatureChain } from './signature-chain.js';
 

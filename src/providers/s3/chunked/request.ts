@@ -3,11 +3,11 @@ import type { Algorithm } from '../../../engines/engine.js';
 import { describe, SignpoolError } from '../../../errors.js';
 import { readAlgorithm } from '../../../hashing/algorithms.js';
 import type { Pair } from '../../../signing/parameter.js';
+import { EMPTY_PAYLOAD_HASH } from '../../../signing/payload-hash.js';
 import { type Fields, mergeFields, NO_FIELDS } from '../../../signing/request/fields.js';
 import { type Request, readItem } from '../../../signing/request/item.js';
 import type { ResolvedTarget } from '../../../signing/target.js';
 import type { ChunkedRequest } from '../../../signing/types.js';
-import { EMPTY_PAYLOAD_HASH } from '../../v4/canonical-request.js';
 import {
   DECODED_LENGTH_HEADER,
   SIGNED_CHUNKS,

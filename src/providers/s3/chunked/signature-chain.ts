@@ -1,5 +1,5 @@
 import type { Primitives } from '../../../engines/engine.js';
-import { EMPTY_PAYLOAD_HASH } from '../../v4/canonical-request.js';
+import { EMPTY_PAYLOAD_HASH } from '../../../signing/payload-hash.js';
 import { credentialScope, type Scope } from '../../v4/string-to-sign.js';
 
 /** Each signature of a chunked body covers the one before it, starting from the request's own. */
