@@ -6,10 +6,11 @@ export const FILE_NAME = '${filename}';
 /** A condition of a POST policy. Field names are lower case, without the `$`. */
 export type Condition =
   | { test: 'eq' | 'starts-with'; field: string; value: string }
+  | { test: 'in' | 'not-in'; field: string; values: string[] }
   | { test: 'content-length-range'; min: number; max: number };
 
 /** Reads one entry of a policy's `conditions`, or returns undefined if it is none that servers know. */
-export function parseCondition(entry: unknown): Condition[] | undefined {
+export function parseCondition(entry: unknown, takesLists = false): Condition[] | undefined {
   if (isRecord(entry)) {
     const pairs = Object.entries(entry);
     if (pairs.length === 0 || !pairs.every(([name, value]) => isText(name) && isText(value)))
@@ -23,8 +24,11 @@ export function parseCondition(entry: unknown): Condition[] | undefined {
       isIntegerIn(first, 0, Number.MAX_SAFE_INTEGER) && isIntegerIn(second, first, Number.MAX_SAFE_INTEGER);
     return isRange ? [{ test, min: first, max: second }] : undefined;
   }
-  if ((test !== 'eq' && test !== 'starts-with') || !isText(first) || !isText(second)) return undefined;
-  return /^\$./.test(first) ? [{ test, field: first.slice(1).toLowerCase(), value: second }] : undefined;
+  if (!isText(first) || !/^\$./.test(first)) return undefined;
+  const field = first.slice(1).toLowerCase();
+  if ((test === 'eq' || test === 'starts-with') && isText(second)) return [{ test, field, value: second }];
+  const isList = takesLists && Array.isArray(second) && second.every(isText);
+  return (test === 'in' || test === 'not-in') && isList ? [{ test, field, values: second }] : undefined;
 }
 
 export function isText(value: unknown): value is string {
@@ -39,6 +43,7 @@ export function covers(condition: Condition, field: string): boolean {
 export function holds(condition: Condition, fields: ReadonlyMap<string, string>, fileSize?: number): boolean {
   if (condition.test === 'content-length-range') return isIntegerIn(fileSize, condition.min, condition.max);
   const actual = fields.get(condition.field) ?? '';
+  if ('values' in condition) return condition.values.includes(actual) === (condition.test === 'in');
   if (condition.test === 'eq') return actual === condition.value;
   // S3 reads a content type as a list, so that "image/png, text/html" does not pass as an image.
   const values =

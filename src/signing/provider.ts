@@ -1,5 +1,6 @@
 import type { Algorithm, Primitives, SigningHash } from '../engines/engine.js';
 import type { Encoding, Template } from '../engines/template.js';
+import type { Warn } from '../errors.js';
 import type { Scope } from '../providers/v4/string-to-sign.js';
 import type { HostRules, Location } from './location.js';
 import type { Parameter } from './parameter.js';
@@ -44,6 +45,15 @@ export interface FormScheme {
   stringToSign(policy: Buffer, primitives: Primitives): string;
 }
 
+export interface PolicyRules {
+  /** A form's policy must have a condition on the bucket. */
+  needsBucket?: boolean;
+  /** Fields that a form may have though no condition covers them, in lower case. */
+  freeFields?: RegExp;
+  /** It knows the conditions `in` and `not-in`. */
+  takesLists?: boolean;
+}
+
 export interface Provider extends HostRules {
   hash: SigningHash;
   /** How a key is written in the URL. */
@@ -61,13 +71,12 @@ export interface Provider extends HostRules {
   takesAnyHeaderText?: boolean;
   /** The header that holds the payload hash, where signatures cover one. */
   contentHashHeader?: string;
-  /** A form's policy must have a condition on the bucket. */
-  policyNeedsBucket?: boolean;
+  policyRules?: PolicyRules;
   minPartSize: number;
   checksumHeaders: Partial<Record<Algorithm, string>>;
 
-  /** Throws for a key that its servers would take for something else. It runs for every key. */
-  checkKey?(key: string): void;
+  /** Throws for a key that its servers would take for another, and warns of one that they refuse. */
+  checkKey?(key: string, warn?: Warn): void;
   signedHeaderValue(value: string): string;
   keyRecipe(context: Context, lifetime: number): KeyRecipe;
   url(draft: Draft, context: Context): Texts;

@@ -4,10 +4,10 @@ import type { Request } from './request/item.js';
 import type { SigningConfig } from './signing-config.js';
 import type { SignedRequest } from './types.js';
 
-const NOT_ASCII = /[\u0080-\uffff]/;
+export const NOT_ASCII = /[\u0080-\uffff]/;
 
 /** `fetch` and `node:http` send each character of a header as one byte, and the signature is over UTF-8. */
-function toByteString(text: string): string {
+export function toByteString(text: string): string {
   return NOT_ASCII.test(text) ? Buffer.from(text).toString('latin1') : text;
 }
 

@@ -1,4 +1,4 @@
-import { isRecord } from '../checks.js';
+import { hasTag, isRecord } from '../checks.js';
 import { describe } from '../errors.js';
 import { isBlob } from '../hashing/data.js';
 import { refuse } from '../providers/claims/verdict.js';
@@ -53,10 +53,13 @@ function unfold(value: string): string {
 export function readForm(given: unknown): { fields: Map<string, string>; file?: Blob & { name?: string } } {
   const fields = new Map<string, string>();
   let file: Blob | undefined;
+  // A server stops reading at the file. An object or a Map may have been put together in another order.
+  const isAsSent = !isRecord(given) && !hasTag(given, 'Map');
   for (const [name, value] of entriesOf('The form fields', given)) {
     if (name === 'file' && !file && isBlob(value)) file = value;
     else if (isShortText(value) && !fields.has(name)) fields.set(name, value);
     else refuse('malformed', `The field ${describe(name)} is not text, or is given twice.`);
+    if (name === 'file' && isAsSent) break;
   }
   return { fields, file };
 }

@@ -17,8 +17,10 @@ export function checkForm(provider: Provider, request: Received, form: Form): vo
   checkMessage(provider, request);
   const { conditions, fields } = form;
   if (!fields.get('key')) refuse('malformed', 'The form has no key.');
-  for (const name of [...fields.keys(), ...(provider.policyNeedsBucket ? ['bucket'] : [])]) {
-    const isExempt = name === 'policy' || name === 'file' || name.startsWith('x-ignore-');
+  const { needsBucket, freeFields } = provider.policyRules ?? {};
+  for (const name of [...fields.keys(), ...(needsBucket ? ['bucket'] : [])]) {
+    const isFree = freeFields?.test(name) && !provider.reservedQuery.has(name);
+    const isExempt = isFree || name === 'policy' || name === 'file' || name.startsWith('x-ignore-');
     if (!isExempt && !conditions.some((condition) => covers(condition, name))) {
       refuse('policy-violation', `No condition covers the field ${describe(name)}.`);
     }
@@ -64,6 +66,9 @@ function checkCondition(condition: Condition, fields: Map<string, string>, reque
   const parts = (fields.get(condition.field) ?? '').split(FILE_NAME);
   const isKnown = fileName !== undefined || parts.length === 1;
   const value = isKnown ? parts.join(fileName) : (parts[0] as string);
-  if ((!isKnown && condition.test === 'eq') || !holds(condition, new Map([[condition.field, value]])))
+  if (
+    (!isKnown && condition.test !== 'starts-with') ||
+    !holds(condition, new Map([[condition.field, value]]))
+  )
     violation(`${isKnown ? 'The' : 'Without fileName, the'} field ${describe(condition.field)}`);
 }

@@ -42,7 +42,7 @@ export async function verify(request: ReceivedRequest, options: VerifyOptions): 
     checkScope(provider, claim, demands);
     const resources = demandedResources(claim.resource ? [claim.resource] : addressed, demands);
     if (claim.form) {
-      const { policy, fields } = claim.form();
+      const { policy, fields } = claim.form(provider.policyRules);
       checkPeriod(now, 0, policy.expiration);
       checkForm(provider, received, { conditions: policy.conditions, fields, resources });
     }

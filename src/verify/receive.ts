@@ -4,6 +4,7 @@ import { type Data, isBlob, isData, readData, snapshotData } from '../hashing/da
 import { decode, splitPairs } from '../providers/claims/pairs.js';
 import type { Received } from '../providers/claims/received.js';
 import { refuse } from '../providers/claims/verdict.js';
+import { readHost } from '../providers/index.js';
 import { HTTP_TOKEN } from '../signing/request/headers.js';
 import { isShortText, readForm, readHeaders } from './entries.js';
 
@@ -24,7 +25,7 @@ export interface ReceivedRequest {
 }
 
 // Not `new URL`, which folds dot segments.
-const URL_PARTS = /^(?:(https?):\/\/([^\s/?#@\\]+))?(\/[^?#]*)?(?:\?([^#]*))?(?:#.*)?$/is;
+const URL_PARTS = /^(?:(https?):\/\/([^\s/?#@\\]+))?(\/[^?#]*)?(?:\?([^#]*))?(#.*)?$/is;
 const HOST = /^([\w.-]{0,252}[\w-]|\[[\da-f:.]+\])\.?(?::\d+)?$/;
 
 /** Takes all of the request before it returns. Only a Blob, which cannot change, is read later. */
@@ -33,10 +34,14 @@ export async function receive(request: unknown): Promise<Received> {
   const { method, url: givenUrl, body, fileSize } = request;
   if (!isShortText(method) || !HTTP_TOKEN.test(method)) refuse('malformed', 'The method is not valid.');
   const url = hasTag(givenUrl, 'URL') ? (givenUrl as URL).href : givenUrl;
-  const [, scheme, authority, path = '/', query = ''] =
+  const [, scheme, authority, path = '/', query = '', fragment] =
     (isShortText(url) && URL_PARTS.exec(url)) || refuse('malformed', 'The URL is not valid.');
   const headers = readHeaders(request.headers);
+  if (fragment !== undefined && (headers.has('host') || !authority || /[/?]/.test(fragment)))
+    refuse('malformed', 'The URL has a #, which a client never sends and a server may take for part of it.');
+  if (/^&+$/.test(query)) refuse('malformed', 'The query has nothing but separators.');
   if (scheme && authority) adoptHost(headers, scheme, authority);
+  const hostname = HOST.exec(headers.get('host')?.toLowerCase() ?? '')?.[1];
   const { fields, file } = readForm(request.fields);
   if (file && body != null) refuse('malformed', 'The request has a file among its fields, and a body.');
   const fileName = request.fileName ?? file?.name;
@@ -44,9 +49,9 @@ export async function receive(request: unknown): Promise<Received> {
   if (fileSize != null && typeof fileSize !== 'number') refuse('malformed', 'fileSize is not a number.');
   return {
     method: method.toUpperCase(),
-    hostname: HOST.exec(headers.get('host')?.toLowerCase() ?? '')?.[1],
-    path: decode(path),
-    query: splitPairs(query).map(([name, value]) => [decodeQueryText(name), decodeQueryText(value)]),
+    hostname,
+    path: readHost(hostname ?? '')?.plusIsSpace ? decodeWithPlus(path) : decode(path),
+    query: splitPairs(query).map(([name, value]) => [decodeWithPlus(name), decodeWithPlus(value)]),
     headers,
     fields,
     fileSize: fileSize ?? undefined,
@@ -68,7 +73,7 @@ async function readBody(body: unknown): Promise<Buffer | undefined> {
   return Buffer.concat(chunks);
 }
 
-function decodeQueryText(text: string): string {
+function decodeWithPlus(text: string): string {
   return decode(text.replaceAll('+', ' '));
 }
 

@@ -24,6 +24,12 @@ it.each([
   ['https://photos.ks3-cn-hk-1.ksyuncs.com/%2Fa', { provider: 'ks3', region: 'HONGKONG' }, '/a'],
   ['https://photos.s3-cn-south-1.wcsapi.com/a', { provider: 'wos', region: 'cn-south-1' }, 'a'],
   ['https://photos.oss-cn-hangzhou-internal.aliyuncs.com/a', {}, 'a'],
+  ['https://photos.cn-hangzhou.oss.aliyuncs.com/a', { provider: 'oss', region: 'cn-hangzhou' }, 'a'],
+  [
+    'https://photos.bucket.vpce-1a.s3.eu-west-1.vpce.amazonaws.com/a+b',
+    { ...S3, endpoint: 'https://bucket.vpce-1a.s3.eu-west-1.vpce.amazonaws.com' },
+    'a b',
+  ],
   ['http://minio.test:9000/store/photos/a', MINIO, 'a'],
   ['http://photos.minio.test:9000/store/a', MINIO, 'a'],
 ])('reads %s', (text, site, key) => {
@@ -59,6 +65,25 @@ it('takes an access point for the bucket', () => {
     expect(parseAddress(text, S3)).toEqual({ bucket, key: 'a/b' });
 });
 
+it.each(['outpost/op-01ac5d28a6a232904/accesspoint/ap', 'outpost:op-01ac5d28a6a232904:accesspoint:ap'])(
+  'takes %s for the bucket',
+  (resource) => {
+    const bucket = `arn:aws:s3-outposts:us-west-2:123456789012:${resource}`;
+    for (const text of [`${bucket}/object/a/accesspoint/b`, `s3://${bucket}/a/accesspoint/b`])
+      expect(parseAddress(text, S3)).toEqual({ bucket, key: 'a/accesspoint/b' });
+  },
+);
+
+it("reads a URL on OSS's endpoint for S3's signatures", () => {
+  expect(parseAddress('https://bkt.s3.oss-cn-hangzhou.aliyuncs.com/k')).toEqual({
+    provider: 's3',
+    endpoint: 'https://s3.oss-cn-hangzhou.aliyuncs.com',
+    region: 'cn-hangzhou',
+    bucket: 'bkt',
+    key: 'k',
+  });
+});
+
 it.each([{ endpoint: 'https://files.test/all' }, { ...MINIO, publicUrl: 'https://files.test/all' }])(
   'takes the rest of the path as the key with %j',
   (site) => {
@@ -76,6 +101,7 @@ it.each([
   ['https://photos.s3.eu-west-1.amazonaws.com.test/a?token=hidden', S3, /its --endpoint/],
   ['http://minio.test:9001/store/photos/a', MINIO, /its --endpoint/],
   ['https://photos-1.cos.ap-beijing.myqcloud.com/a', S3, /--provider cos/],
+  ['https://ap-123456789012.s3-accesspoint.eu-west-1.amazonaws.com/a', S3, /its --endpoint/],
   ['cos://photos/a', S3, /--provider cos/],
   ['gs://photos/a', S3, /"gs:\/\/"/],
   ['s3a://id:hidden@photos/a', S3, /password/],

@@ -23,6 +23,11 @@ const withAuthorization = (request, pattern, replacement) =>
     ? withHeaders(request, { authorization: request.headers.authorization.replace(pattern, replacement) })
     : request;
 
+const withNote = (request, change) => {
+  const note = request.headers['x-amz-meta-note'];
+  return note ? withHeaders(request, { 'x-amz-meta-note': change(note) }) : request;
+};
+
 /** A server frames the body by its content-length, so that one is left alone. */
 const pickHeader = ({ headers }, pick) => {
   const names = Object.keys(headers).filter((name) => name !== 'content-length' && name !== 'host');
@@ -39,6 +44,14 @@ export const REQUEST_CHANGES = {
   'an escape in lower case': (request) =>
     withUrl(request, /%[A-F\d]{2}/g, (escaped) => escaped.toLowerCase()),
   'a plus for a space': (request) => withUrl(request, '%20', '+'),
+  'a fragment that names another key': (request) => ({ ...request, url: `${request.url}#/../other` }),
+  'a fragment that holds a query': (request) => ({ ...request, url: `${request.url}#?acl` }),
+  'a plus for its escape': (request) => withUrl(request, /(?<=^[^?]*)%2B/, '+'),
+  'an empty parameter': (request) => withParameter(request, '&'),
+  'an empty parameter first': (request) => withUrl(request, '?', '?&'),
+  'an empty parameter last': (request) => withParameter(request, ''),
+  'a tab for a space': (request) => withNote(request, (note) => note.replace(' ', '\t')),
+  'a header in Latin-1': (request) => withNote(request, (note) => note.replace('\xc3\xa9', '\xe9')),
   'a parameter more': (request) => withParameter(request, 'versionId=null'),
   'a parameter less': (request, pick) =>
     withUrl(request, /(?<=\?).*/, (query) =>

@@ -58,6 +58,8 @@ export function clients({ endpoint, record }, curlProgram) {
     'aws4 GET URL': ({ key }) => byAws4({ method: 'GET', path: pathOf(key), signQuery: true }),
     'curl PUT': ({ key, body }) =>
       curl(key, body, `x-amz-content-sha256: ${hexDigest('sha256', body)}`, 'x-amz-meta-note: é 腾讯云'),
+    'curl PUT, with a header that Latin-1 can hold': ({ key, body }) =>
+      curl(key, body, 'x-amz-content-sha256: UNSIGNED-PAYLOAD', 'x-amz-meta-note: café'),
     'curl PUT, payload unsigned': ({ key, body }) =>
       curl(key, body, 'x-amz-content-sha256: UNSIGNED-PAYLOAD'),
     'our PUT': async ({ key, body, note }) =>

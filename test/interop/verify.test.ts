@@ -132,3 +132,20 @@ it('accepts no form that Ceph refuses', async () => {
     'an x-amz- header: unsigned-header',
   ]);
 });
+
+it('counts the fields before the file, and no others, as Ceph does', async () => {
+  const { found, compare } = tally();
+  const fields = Object.entries(await FORMS.ours());
+  const file = ['file', new File(['contents'], 'a.txt')];
+  const orders = fields.map((_, at) => fields.toSpliced(at, 0, file));
+  for (const [at, entries] of [...orders, [...fields, file, ['submit', 'Upload']]].entries()) {
+    const data = new FormData();
+    for (const [name, value] of entries) data.append(name, value);
+    const message = new Response(data);
+    const headers = { host: 'photos.s3.localhost', 'content-type': message.headers.get('content-type') };
+    const posted = { method: 'POST', url: '/', headers };
+    const body = Buffer.from(await message.arrayBuffer());
+    await compare('ours', `the file at ${at}`, { ...posted, fields: data }, { ...posted, body });
+  }
+  expect(found).toMatchObject({ laxer: [], stricter: new Set(), taken: 1, refused: fields.length });
+});

@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { fileError } from '../../files/errors.js';
 import { type VerifyOptions, verify } from '../../index.js';
+import { toByteString } from '../../signing/signed-request.js';
 import { allCredentials } from '../credentials.js';
 import { parseHeaders, withExamples } from '../flags.js';
 import { EXIT } from '../problems.js';
@@ -51,7 +52,7 @@ async function check(
   const secretFor = (id: string): string | undefined =>
     known.find(({ accessKeyId }) => accessKeyId === id)?.secretAccessKey;
   const verdict = await verify(
-    { method, url, headers: parseHeaders(header), body },
+    { method, url, headers: parseHeaders(header.map(toByteString)), body },
     { ...demands, secretFor, now: date },
   );
   if (!verdict.ok) process.exitCode = EXIT.failed;

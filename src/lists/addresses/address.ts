@@ -1,4 +1,5 @@
 import { describe, SignpoolError } from '../../errors.js';
+import { PROVIDERS } from '../../providers/index.js';
 import type { ProviderName } from '../../signing/types.js';
 import { badInput } from '../problems.js';
 import { checkProvider, locateUrl, type Site } from './url.js';
@@ -9,6 +10,8 @@ export interface Address {
   provider?: ProviderName;
   /** Only a vendor's host tells it. */
   region?: string;
+  /** A vendor's host that takes this provider's signatures, though it is another's. */
+  endpoint?: string;
   /** Left out on a custom domain. */
   bucket?: string;
   /** Empty for the bucket itself. */
@@ -17,28 +20,23 @@ export interface Address {
   query?: Record<string, string>;
 }
 
-const SCHEMES = new Map<string, ProviderName | undefined>([
-  ['s3', undefined],
-  ['s3a', undefined],
-  ['s3n', undefined],
-  ['cos', 'cos'],
-  ['cosn', 'cos'],
-  ['ks3', 'ks3'],
-  ['wos', 'wos'],
-  ['oss', 'oss'],
-]);
-
-const WITH_SCHEME = /^\s*([a-z][a-z\d]+):\/\/(arn:[^/]*:accesspoint\/[^/]+|[^/]*)\/?(.*)$/is;
-const ARN = /^\s*arn:aws[a-z-]*:s3:::([^/]*)\/?(.*)$/s;
-const ACCESS_POINT_ARN = /^\s*(arn:aws[a-z-]*:s3[a-z-]*:[^:]*:\d+:accesspoint[/:][^/]+)(?:\/object\/(.*))?$/s;
+const WITH_SCHEME = /^\s*([a-z][a-z\d]+):\/\/(([^/]*)\/?(.*))$/is;
 // URL would fold dot segments, and so change the key.
 const HTTP_URL = /^\s*(https?:\/\/[^/?#]*)([^?#]*)(?:\?([^#]*))?(#.*)?$/is;
-const SIGNATURE_PARAMETER =
-  /^(?:x-(?:amz|kss|wos|oss|cos)-(?:algorithm|credential|date|expires|signedheaders|signature(?:-version)?|additional-headers|(?:security|s3session)-token|content-sha256|checksum-mode)|q-.*|x-id|\w*accesskeyid|expires|sign(?:ature)?|security-token)$/i;
+/** Of the vendors' older signatures. */
+const V2_PARAMETER = /^(?:[a-z]{0,3}accesskeyid|expires|sign(?:ature)?|security-token)$/;
 
 /** Whether the text is meant as an address, be it a sound one or not. */
 export function looksLikeAddress(text: string): boolean {
-  return text.includes(':') && (WITH_SCHEME.test(text) || ARN.test(text) || ACCESS_POINT_ARN.test(text));
+  return text.includes(':') && (WITH_SCHEME.test(text) || withoutScheme(text) !== undefined);
+}
+
+function withoutScheme(text: string): Address | undefined {
+  for (const { addresses } of PROVIDERS) {
+    const object = addresses.withoutScheme?.(text.trimStart());
+    if (object) return object;
+  }
+  return undefined;
 }
 
 /**
@@ -46,19 +44,29 @@ export function looksLikeAddress(text: string): boolean {
  * An address that is not sound, or that contradicts the provider, region or endpoint in `site`, is an error.
  */
 export function parseAddress(text: string, site: Site = {}): Address | undefined {
-  const [, scheme, bucket = '', key = ''] = WITH_SCHEME.exec(text) ?? [];
-  if (scheme === undefined) {
-    const arn = ARN.exec(text) ?? ACCESS_POINT_ARN.exec(text);
-    return arn ? { bucket: arn[1], key: arn[2] ?? '' } : undefined;
-  }
-  if (bucket.includes('@')) throw badInput('An address may not hold a user or a password.');
+  const [, scheme, rest = '', bucket = '', key = ''] = WITH_SCHEME.exec(text) ?? [];
+  if (scheme === undefined) return withoutScheme(text);
   const name = scheme.toLowerCase();
+  const vendor = PROVIDERS.find(({ addresses }) => addresses.schemes.includes(name));
+  const object = vendor?.addresses.afterScheme?.(rest) ?? { bucket, key };
+  if (object.bucket.includes('@')) throw badInput('An address may not hold a user or a password.');
   if (name === 'http' || name === 'https') return parseUrl(text, site);
-  if (!SCHEMES.has(name))
+  if (!vendor)
     throw badInput(`${describe(`${scheme}://`)} is no store that signpool knows. Write s3://bucket/key.`);
-  const provider = SCHEMES.get(name);
-  if (provider) checkProvider(`A ${name}:// address`, provider, site);
-  return { provider, bucket, key };
+  if (vendor.addresses.areCommon) return object;
+  checkProvider(`A ${name}:// address`, vendor.name, site);
+  return { provider: vendor.name, ...object };
+}
+
+/** A store may take another provider's signatures too, so a parameter of any of them counts. */
+function isOfOldSignature(name: string): boolean {
+  return (
+    V2_PARAMETER.test(name) ||
+    PROVIDERS.some(
+      ({ reservedQuery, contentHashHeader, addresses }) =>
+        reservedQuery.has(name) || name === contentHashHeader || addresses.toolParameters?.test(name),
+    )
+  );
 }
 
 function parseUrl(text: string, site: Site): Address {
@@ -69,7 +77,7 @@ function parseUrl(text: string, site: Site): Address {
   const { encodedKey, plusIsSpace, ...place } = locateUrl(new URL(origin).host, path, site);
   const parameters = (search?.split('&') ?? [])
     .map((parameter) => parameter.split(/=(.*)/s))
-    .filter(([name]) => name && !SIGNATURE_PARAMETER.test(name))
+    .filter(([name]) => name && !isOfOldSignature(name.toLowerCase()))
     .map(([name = '', value = '']) => [decode(name), decode(value)]);
   return {
     ...place,

@@ -1,5 +1,5 @@
 import { SignpoolError } from '../../errors.js';
-import { PROVIDERS } from '../../providers/index.js';
+import { PROVIDERS, readHost, type VendorHost } from '../../providers/index.js';
 import type { ProviderName } from '../../signing/types.js';
 
 // Tells the bucket and the key of an object's URL.
@@ -16,45 +16,10 @@ export interface Site {
 interface Place {
   provider?: ProviderName;
   region?: string;
+  endpoint?: string;
   bucket?: string;
   encodedKey: string;
   plusIsSpace?: boolean;
-}
-
-interface Vendor {
-  provider: ProviderName;
-  /** `area` stands for a region whose name is not in its host. */
-  host: RegExp;
-  /** The server reads a plus sign in a path as a space, and its console writes spaces so. */
-  plusIsSpace?: boolean;
-}
-
-const VENDORS: readonly Vendor[] = [
-  {
-    provider: 's3',
-    host: /^(?:(?<bucket>.+)\.)?s3(?:-accelerate|-external-1|-fips|-website|express-[a-z\d-]+)?(?:\.dualstack)?(?:[.-](?<region>[a-z]+(?:-[a-z]+)+-\d+))?\.(?:amazonaws\.(?:com|com\.cn|eu)|c2s\.ic\.gov|sc2s\.sgov\.gov|csp\.hci\.ic\.gov|cloud\.adc-e\.uk)$/,
-    plusIsSpace: true,
-  },
-  {
-    provider: 'cos',
-    host: /^(?:(?<bucket>.+)\.)?cos(?:-internal|-website)?\.(?:accelerate|(?<region>[a-z\d-]+))\.(?:myqcloud\.com|tencentcos\.cn)$/,
-  },
-  { provider: 'ks3', host: /^(?:(?<bucket>.+)\.)?ks3-(?<area>[a-z\d-]+?)(?:-internal)?\.ksyuncs\.com$/ },
-  { provider: 'wos', host: /^(?:(?<bucket>.+)\.)?s3-(?<region>[a-z\d-]+)\.wcsapi\.com$/ },
-  {
-    provider: 'oss',
-    host: /^(?:(?<bucket>.+)\.)?oss-(?:accelerate(?:-overseas)?|(?<region>[a-z\d-]+?)(?:-internal)?)\.aliyuncs\.com$/,
-  },
-];
-
-type VendorHost = Omit<Vendor, 'host'> & { bucket?: string; region?: string; area?: string };
-
-function vendorOf(name = ''): VendorHost | undefined {
-  for (const { host, ...vendor } of VENDORS) {
-    const groups = host.exec(name)?.groups;
-    if (groups) return { ...vendor, ...groups, area: groups.area ?? groups.region };
-  }
-  return undefined;
 }
 
 function parseRoot(url?: string): { host: string; root: string } | undefined {
@@ -71,15 +36,17 @@ function ownHost({ provider, region, endpoint }: Site): string | undefined {
 
 /** A store's own endpoint may take another provider's signatures, as most take those of S3. */
 export function checkProvider(what: string, provider: ProviderName, site: Site): void {
-  if ((site.provider ?? provider) === provider || vendorOf(ownHost(site))?.provider === provider) return;
+  if ((site.provider ?? provider) === provider || readHost(ownHost(site) ?? '')?.provider === provider)
+    return;
   throw new SignpoolError('INVALID_PROVIDER', `${what} needs --provider ${provider}.`);
 }
 
 /** `path` is as the URL has it. */
 export function locateUrl(host: string, path: string, site: Site): Place {
-  const vendor = vendorOf(host);
+  const known = readHost(host);
+  const vendor = known?.needsEndpoint ? undefined : known;
   const place = vendor ? onVendorHost(host, path, vendor, site) : onOwnHost(host, path, site);
-  if (place) return place;
+  if (place) return { ...place, plusIsSpace: known?.plusIsSpace };
   const own = ownHost(site);
   const advice = vendor?.region && !site.endpoint ? `--region ${vendor.region}` : 'its --endpoint';
   throw new SignpoolError(
@@ -89,13 +56,17 @@ export function locateUrl(host: string, path: string, site: Site): Place {
 }
 
 function onVendorHost(host: string, path: string, vendor: VendorHost, site: Site): Place | undefined {
-  const { provider, region, bucket, area, plusIsSpace } = vendor;
+  const { provider, region, bucket, area, signsAs, serviceHost } = vendor;
   checkProvider(`A URL on ${host}`, provider, site);
   const name = ownHost(site);
-  const own = vendorOf(name);
-  if (name !== undefined && (own?.provider !== provider || (area && own.area && area !== own.area)))
+  const own = readHost(name ?? '');
+  if (
+    name !== undefined &&
+    (own?.provider !== provider || (area && own.area && area !== own.area))
+  )
     return undefined;
-  return { provider, region, plusIsSpace, ...splitPath(path.slice(1), bucket) };
+  const signer = signsAs ? { provider: signsAs, endpoint: `https://${serviceHost}` } : { provider };
+  return { ...signer, region, ...splitPath(path.slice(1), bucket) };
 }
 
 function onOwnHost(host: string, path: string, { bucket, endpoint, publicUrl }: Site): Place | undefined {

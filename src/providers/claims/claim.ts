@@ -1,6 +1,6 @@
 import { timingSafeEqual } from 'node:crypto';
 import type { Pair } from '../../signing/parameter.js';
-import type { KeyRecipe } from '../../signing/provider.js';
+import type { KeyRecipe, PolicyRules } from '../../signing/provider.js';
 import type { ProviderName } from '../../signing/types.js';
 import type { Policy } from './policy.js';
 import type { Destination, Received, Resource } from './received.js';
@@ -39,7 +39,7 @@ export interface Claim extends Identity {
   /** `now` is in Unix seconds. */
   checkTime(now: number): void;
   /** A form's policy, and the fields that it must cover, under the names that it uses. */
-  form?(): { policy: Policy; fields: Map<string, string> };
+  form?(rules?: PolicyRules): { policy: Policy; fields: Map<string, string> };
   /** Checks a body against what the signature says of it. */
   openBody?(body: Buffer, key: Uint8Array): Payload;
 }

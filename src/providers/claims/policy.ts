@@ -11,7 +11,7 @@ export interface Policy {
 
 const ISO_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?Z$/;
 
-export function readPolicy(base64: string): Policy {
+export function readPolicy(base64: string, takesLists?: boolean): Policy {
   const bytes = Buffer.from(base64, 'base64');
   // Node's decoder skips what it does not know, which would let a changed field pass as the same policy.
   if (bytes.toString('base64') !== base64) refuse('malformed', 'The policy is not base64.');
@@ -29,7 +29,8 @@ export function readPolicy(base64: string): Policy {
     refuse('malformed', "The policy's expiration is not an ISO 8601 time in UTC.");
   const conditions = policy.conditions.flatMap(
     (entry: unknown) =>
-      parseCondition(inUsualSpelling(entry)) ?? refuse('malformed', 'The policy has an unknown condition.'),
+      parseCondition(inUsualSpelling(entry), takesLists) ??
+      refuse('malformed', 'The policy has an unknown condition.'),
   );
   return { bytes, expiration, conditions };
 }

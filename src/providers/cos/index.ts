@@ -7,7 +7,7 @@ import { store } from './store.js';
 export const cos: Vendor = {
   ...signing,
   hosts: COS_HOSTS,
-  addresses: { schemes: ['cos', 'cosn'], toolParameters: /^(?:q-.*|sign)$/ },
+  addresses: { schemes: ['cos', 'cosn'], toolParameters: /^q-/ },
   variables: {
     keys: [
       {

@@ -16,6 +16,7 @@ import {
 } from '../v4/scope-claims.js';
 import type { Scope } from '../v4/string-to-sign.js';
 import { additionalHeaders, canonicalRequest, isAlwaysSigned, OSS4 } from './canonical-request.js';
+import { OSS_DOMAIN } from './hosts.js';
 
 const CONTENT_HASH = 'x-oss-content-sha256';
 
@@ -59,8 +60,9 @@ function ossUrlClaim(request: Received, destination: Destination): Claim {
 function resourceOf(request: Received, { resources, demandedBucket: bucket }: Destination): Resource {
   const [only, another] = resources;
   if (only && !another) return only;
-  // A host of no known form is a custom domain.
-  if (only && bucket !== undefined) return { bucket, key: request.path.slice(1) };
+  // A host of no known form is a custom domain, unless it is the vendor's.
+  if (only && bucket !== undefined && !request.hostname?.endsWith(OSS_DOMAIN))
+    return { bucket, key: request.path.slice(1) };
   return refuse(
     'scope-mismatch',
     'The address does not say which bucket it is for. Give endpoint, or for a custom domain bucket.',

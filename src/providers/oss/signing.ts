@@ -1,4 +1,5 @@
 import { DIGEST, Encoding } from '../../engines/template.js';
+import { describe, type Warn } from '../../errors.js';
 import { type Address, badBucket, type Placement } from '../../signing/location.js';
 import { keyPlaceholder, urlLine } from '../../signing/output.js';
 import { literals, type Parameter, verbatim } from '../../signing/parameter.js';
@@ -10,6 +11,9 @@ import { credentialOf, formatTimestamp, scopeOf, stringToSign } from '../v4/stri
 import { additionalHeaders, canonicalQuery, canonicalRequest, OSS4 } from './canonical-request.js';
 
 const prefixed = (...names: string[]): Set<string> => new Set(names.map((name) => OSS4.headerPrefix + name));
+
+/** All that OSS reads from a form. It asks for a condition only on those that sign. */
+const OWN_FIELDS = /^(?:key|callback|expires|cache-control|(?:content-|success_action_|x-oss-|x:).+)$/;
 
 export const signing: Provider = {
   name: OSS4.name,
@@ -35,6 +39,8 @@ export const signing: Provider = {
   headerPrefix: OSS4.headerPrefix,
   minPartSize: 100 * 1024,
   checksumHeaders: { md5: 'content-md5' },
+  policyRules: { freeFields: OWN_FIELDS, takesLists: true },
+  checkKey: warnOfLeadingSlash,
   signedHeaderValue: (value) => value,
   keyRecipe: (context) => signingKey(scopeOf(OSS4, context), context.credentials.secretAccessKey),
   url: urlTexts,
@@ -49,6 +55,11 @@ function place({ bucket }: Address): Placement {
     ({ option }) =>
       `An OSS signature covers the bucket, so give ${option('bucket', 'it')}. A custom domain goes in ${option('publicUrl')}.`,
   );
+}
+
+function warnOfLeadingSlash(key: string, warn?: Warn): void {
+  if (key[0] !== '/' && key[0] !== '\\') return;
+  warn?.('KEY_NOT_STORED', `The key ${describe(key)} starts with a slash or a backslash, which oss refuses.`);
 }
 
 function dateAndToken({ time, credentials: { sessionToken } }: Context): Record<string, string> {

@@ -20,7 +20,7 @@ export const DIALECT: Dialect = {
   scopeRegion: awsScopeRegion,
   serviceHost: awsHost,
   place: placeOnAws,
-  policyNeedsBucket: true,
+  policyRules: { needsBucket: true },
   takesChunks: true,
   minPartSize: 5 * 2 ** 20,
   checksumHeaders: {

@@ -14,7 +14,7 @@ import { single } from '../claims/pairs.js';
 import type { Received } from '../claims/received.js';
 import { listedHeaders } from '../claims/signed-headers.js';
 import { refuse } from '../claims/verdict.js';
-import { canonicalHeaderValue, canonicalRequest } from './canonical-request.js';
+import { canonicalRequest } from './canonical-request.js';
 import type { Dialect } from './dialect.js';
 import {
   checkAlgorithm,
@@ -121,7 +121,8 @@ function signedTexts(
     path: encodePath(request.path),
     query: request.query.map((pair) => literal(...pair)),
     headers: listedHeaders(request, names, mustBeSigned).map(([name, value]) =>
-      literal(name, canonicalHeaderValue(dialect, value)),
+      // Signers also turn a tab into a space, but Ceph does not.
+      literal(name, dialect.collapsesSpaces ? value.replace(/ +/g, ' ') : value),
     ),
   };
   return (payloadHash) => signedText(scope, canonicalRequest({ ...parts, payloadHash }));

@@ -4,7 +4,7 @@ import type { KeyScheme } from './string-to-sign.js';
 
 /** What a dialect's provider takes from its row as it is. */
 type Traits = HostRules &
-  Pick<Provider, 'keyEncoding' | 'headerPrefix' | 'policyNeedsBucket' | 'minPartSize' | 'checksumHeaders'>;
+  Pick<Provider, 'keyEncoding' | 'headerPrefix' | 'policyRules' | 'minPartSize' | 'checksumHeaders'>;
 
 export interface Dialect extends KeyScheme, Traits {
   queryPrefix: string;

@@ -97,6 +97,6 @@ export function scopedFormClaim(scheme: Scheme, { fields }: Received, algorithmF
     signature: field('signature'),
     texts: [() => ({ stringToSign: encodedPolicy })],
     checkTime: (now) => checkPeriod(now, time, Number.POSITIVE_INFINITY),
-    form: () => ({ policy: readPolicy(encodedPolicy), fields: covered }),
+    form: (rules) => ({ policy: readPolicy(encodedPolicy, rules?.takesLists), fields: covered }),
   };
 }

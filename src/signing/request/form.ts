@@ -2,6 +2,7 @@ import { isRecord } from '../../checks.js';
 import { describe, SignpoolError } from '../../errors.js';
 import { checkLimit, MAX_PARAMETERS, MAX_POLICY_BYTES } from '../limits.js';
 import { type Condition, parseCondition } from '../policy-conditions.js';
+import type { Provider } from '../provider.js';
 import type { ResolvedTarget } from '../target.js';
 import { badEntry, forEachEntry } from './entries.js';
 import { HTTP_TOKEN } from './headers.js';
@@ -32,7 +33,7 @@ export function readForm({ provider, warn }: ResolvedTarget, form: unknown, plan
   return {
     key,
     fields: readFormFields(fields ?? {}),
-    conditions: conditionsAsWritten.flatMap(readCondition),
+    conditions: conditionsAsWritten.flatMap((entry, index) => readCondition(provider, entry, index)),
     conditionsAsWritten,
   };
 }
@@ -57,14 +58,14 @@ function readFormFields(given: unknown): Record<string, string> {
   return Object.fromEntries(pairs);
 }
 
-/** A valid condition holds only texts and numbers, so one level is all there is to copy. */
+/** A valid condition holds only texts and numbers, or one list of them. */
 function copyCondition(entry: unknown): unknown {
-  if (Array.isArray(entry)) return [...entry];
+  if (Array.isArray(entry)) return Array.from(entry, (part) => (Array.isArray(part) ? [...part] : part));
   return isRecord(entry) ? { ...entry } : entry;
 }
 
-function readCondition(entry: unknown, index: number): Condition[] {
-  const parsed = parseCondition(entry);
+function readCondition({ policyRules }: Provider, entry: unknown, index: number): Condition[] {
+  const parsed = parseCondition(entry, policyRules?.takesLists);
   if (parsed) return parsed;
   throw invalidPolicy(
     `Condition ${index} is none of { name: value }, ["eq" or "starts-with", "$name", value] ` +

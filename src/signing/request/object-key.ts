@@ -18,7 +18,7 @@ export function checkKey(provider: Provider, key: unknown, warn?: Warn): asserts
       `The key ${describe(key)} has a lone surrogate, which UTF-8 cannot hold.`,
     );
   }
-  provider.checkKey?.(key);
+  provider.checkKey?.(key, warn);
 }
 
 function checkLength({ name, maxKeyBytes }: Provider, key: string, warn?: Warn): void {

@@ -8,6 +8,7 @@ import {
   DECODED_LENGTH_HEADER,
   SIGNED_CHUNKS,
   SIGNED_CHUNKS_AND_TRAILER,
+  SMALLEST_CHUNK,
   TRAILER_HEADER,
   TRAILER_SIGNATURE,
   UNSIGNED_CHUNKS_AND_TRAILER,
@@ -67,6 +68,8 @@ function readChunks(body: Buffer, chain: SignatureChain | undefined): { pieces: 
     if (chain && !isSameSignature(signature ?? '', chain.signChunk(native.hexDigest('sha256', piece))))
       mismatch(`${chunk} does not match its signature.`);
     if (end === start) return { pieces, end: body.subarray(end) };
+    if ((pieces.at(-1)?.length ?? SMALLEST_CHUNK) < SMALLEST_CHUNK)
+      mismatch(`Chunk ${pieces.length} is under 8 KiB, and is not the last.`);
     pieces.push(piece);
     at = end + CRLF.length;
   }

@@ -9,4 +9,7 @@ export const DECODED_LENGTH_HEADER = 'x-amz-decoded-content-length';
 export const TRAILER_HEADER = 'x-amz-trailer';
 export const TRAILER_SIGNATURE = 'x-amz-trailer-signature';
 
+/** S3 takes no smaller chunk but the last. */
+export const SMALLEST_CHUNK = 8 * 1024;
+
 export const CRLF = '\r\n';
