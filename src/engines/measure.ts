@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { nextTurn, now } from '../clock.js';
 import type { Algorithm } from './engine.js';
 import { loadEngine } from './load.js';
 import { LANES } from './simd/kernel.js';
@@ -27,9 +27,9 @@ async function measure(algorithm: Algorithm): Promise<Speeds> {
   for (let round = 0; round < ROUNDS; round++) {
     for (const name of ['native', 'simd'] as const) {
       const hashers = (await loadEngine(name)).createHashers(algorithm, LANES);
-      const start = performance.now();
+      const start = now();
       hashers.update(chunks);
-      best[name] = Math.max(best[name], (LANES * SAMPLE_BYTES) / (performance.now() - start));
+      best[name] = Math.max(best[name], (LANES * SAMPLE_BYTES) / (now() - start));
     }
     await nextTurn();
   }
