@@ -60,10 +60,7 @@ function onVendorHost(host: string, path: string, vendor: VendorHost, site: Site
   checkProvider(`A URL on ${host}`, provider, site);
   const name = ownHost(site);
   const own = readHost(name ?? '');
-  if (
-    name !== undefined &&
-    (own?.provider !== provider || (area && own.area && area !== own.area))
-  )
+  if (name !== undefined && (own?.provider !== provider || (area && own.area && area !== own.area)))
     return undefined;
   const signer = signsAs ? { provider: signsAs, endpoint: `https://${serviceHost}` } : { provider };
   return { ...signer, region, ...splitPath(path.slice(1), bucket) };

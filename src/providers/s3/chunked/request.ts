@@ -12,11 +12,11 @@ import {
   DECODED_LENGTH_HEADER,
   SIGNED_CHUNKS,
   SIGNED_CHUNKS_AND_TRAILER,
+  SMALLEST_CHUNK,
   TRAILER_HEADER,
 } from './encoding.js';
 
-/** S3 takes no smaller chunk but the last, and MinIO no larger one. */
-const SMALLEST_CHUNK = 8 * 1024;
+/** MinIO takes no larger one. */
 const LARGEST_CHUNK = 16 * 2 ** 20;
 const DEFAULT_CHUNK = 64 * 1024;
 
