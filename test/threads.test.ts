@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, symlinkSync } from 'node:fs';
+import { cpSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { ROOT, run } from './support/command.js';
@@ -97,8 +97,7 @@ describe('5,000 keys are signed', () => {
   });
 
   it("with one warning when the worker file is another version's", async () => {
-    mkdirSync(join(folder, 'mixed'));
-    cpSync(MAIN, join(folder, 'mixed/index.cjs'));
+    cpSync(join(ROOT, 'dist'), join(folder, 'mixed'), { recursive: true });
     symlinkSync(join(ROOT, 'node_modules'), join(folder, 'mixed/node_modules'));
     write('mixed/signpool-worker.cjs', 'module.exports = () => 0;');
     const result = await run(process.execPath, [], {

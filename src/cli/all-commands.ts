@@ -5,6 +5,13 @@ import { definePost } from './commands/post.js';
 import { definePresign } from './commands/presign.js';
 import { defineSign } from './commands/sign.js';
 import { defineVerify } from './commands/verify.js';
-import { runProgram } from './program.js';
 
-runProgram([definePresign, defineHash, defineAudit, defineSign, definePost, defineParts, defineVerify]);
+export const ALL_COMMANDS = [
+  definePresign,
+  defineHash,
+  defineAudit,
+  defineSign,
+  definePost,
+  defineParts,
+  defineVerify,
+];
