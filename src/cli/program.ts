@@ -17,7 +17,7 @@ export function runProgram(commands: ((program: Command) => void)[]): void {
     .configureOutput({
       // A mistyped --secret=... must not be echoed.
       outputError: (text, write) =>
-        write(text.replace(/^error:/, 'signpool:').replace(/(unknown option '[^=]*)=.*'/s, "$1'")),
+        write(text.replace(/^error:/, 'signpool:').replace(/^(signpool: unknown option '[^=]*)=.*'/s, "$1'")),
     })
     .exitOverride();
 
