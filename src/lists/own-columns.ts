@@ -5,7 +5,7 @@ const KEY_ONLY = ['key'];
 const BUCKET_AND_KEY = ['bucket', 'key'];
 
 /** What the input had for a row, whatever its format. Rows with the same columns share `names` where they can. */
-export function ownColumns({ key = '', bucket, columns, cells, json }: Row): {
+export function ownColumns({ key = '', bucket, columns, cells, json, headers }: Row): {
   names: readonly string[];
   cells: Cell[];
 } {
@@ -14,7 +14,9 @@ export function ownColumns({ key = '', bucket, columns, cells, json }: Row): {
     return bucket === undefined
       ? { names: KEY_ONLY, cells: [key] }
       : { names: BUCKET_AND_KEY, cells: [bucket, key] };
-  // An item's headers are part of its request, and the output has a column of its own for them.
-  const members = jsonMembers(json).filter(([name]) => name !== 'headers');
+  // The output has a column of its own for the headers of the request.
+  const members = jsonMembers(json).filter(
+    ([name, value]) => name !== 'headers' || (headers === undefined && value !== 'null'),
+  );
   return { names: members.map(([name]) => name), cells: members.map(([, value]) => ({ json: value })) };
 }

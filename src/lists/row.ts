@@ -89,6 +89,8 @@ export interface ReadOptions {
   bucket?: string;
   prefix?: string;
   rawKeys?: boolean;
+  /** An item says which object it is, and nothing about the request for it. */
+  keysOnly?: boolean;
   /** What addresses must agree with. */
   site?: Site;
   /** A reader may leave out the columns that do not name the object. */

@@ -11,6 +11,7 @@ import { checkOutput, totalSize } from '../presign/files.js';
 import { OddKeys } from '../presign/odd-keys.js';
 import { completeFlags, type InputFlags, readOperands } from '../presign/operands.js';
 import { OUTPUT_FORMATS, type OutputFlags, renderer } from '../presign/render.js';
+import { checkGrants } from '../presign/row-grants.js';
 import { Tally } from '../presign/tally.js';
 import { EXIT, InputError, UsageError } from '../problems.js';
 import { report, warn } from '../terminal.js';
@@ -38,6 +39,7 @@ export function definePresign(program: Command): void {
     .option('--column <name>', 'the column of keys; a number for a file with no header')
     .option('--prefix <folder>', 'what goes before every key, such as the folder that was listed')
     .option('--raw-keys', 'take every key as it is written, even if it looks like an address or NULL')
+    .option('--keys-only', "take each row's key, and no method, lifetime, query or header from it")
     .option(
       '--encoding <name>',
       'the encoding of the input, such as gbk or windows-1252 (default: utf-8)',
@@ -77,6 +79,7 @@ async function presign(pool: SigningPool, operands: string[], flags: Flags): Pro
       if (sizeOf(block) === 0) continue;
       hasRows = true;
       oddKeys.check(flags.rawKeys ? { ...block, isExact: true } : block);
+      if ('rows' in block) checkGrants(block, options);
       yield flags.to === 'url' ? block : asRows(block);
     }
   }

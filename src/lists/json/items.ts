@@ -64,15 +64,16 @@ export function jsonItemParser(file: string, options: ReadOptions): ParseLine<Ro
     if (listing?.isFolder(item)) return leftOut(options.warn, FOLDERS);
     if (isDeleted === true) return leftOut(options.warn, DELETE_MARKERS);
     if (listing?.isRelative) warnOfRelativeNames(listing.tool, options);
-    if (text === undefined && item.root !== true)
+    const fields = options.keysOnly ? {} : item;
+    if (text === undefined && fields.root !== true)
       return badRow(line, `The item has no "${options.column ?? 'key'}". Name another field with --column.`);
     if (!isTextOrAbsent(text) || !isTextOrAbsent(bucket) || !isTextOrAbsent(versionId))
       return badRow(line, 'The key, the bucket and the version ID must be strings.');
     if (text && listing?.inexact?.[0].test(text)) return badRow(line, listing.inexact[1]);
     const row: Row = text === undefined ? { line } : rowOfKey(line, text, item);
-    if (item.root === true) row.root = true;
+    if (fields.root === true) row.root = true;
     // A null is how a database export leaves a field out.
-    for (const field of REQUEST_FIELDS) if (item[field] != null) row[field] = item[field] as never;
+    for (const field of REQUEST_FIELDS) if (fields[field] != null) row[field] = fields[field] as never;
     if (row.query !== undefined && !isRecord(row.query))
       return badRow(line, 'The query must be an object of strings.');
     row.json = json;
