@@ -27,11 +27,11 @@ export async function resolveTargets(flags: TargetFlags): Promise<TargetFor> {
   if (publicUrl !== undefined) requireBucket(flags, '--public-url is the address of one bucket. ');
   const vendor = readProvider(provider).variables;
   const inVariables = credentialsInVariables(vendor, flags.profile);
+  const given = flags.region ?? firstSet(...(vendor.region ?? []));
   const profile =
     vendor.readsAwsSettings || flags.profile !== undefined
-      ? activeProfile(flags.profile, !inVariables)
+      ? activeProfile(flags.profile, !inVariables, given === undefined)
       : undefined;
-  const given = flags.region ?? firstSet(...(vendor.region ?? []));
   const awsProfile = vendor.readsAwsSettings && profile;
   const { region, withHost } = awsProfile
     ? awsStore(flags, awsProfile, given, !inVariables)

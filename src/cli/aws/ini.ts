@@ -1,51 +1,116 @@
-import { readFileSync } from 'node:fs';
-import { warnOnce } from '../terminal.js';
+// The syntax of AWS's two files, which is that of Python's configparser. General INI parsers differ from it in comments
+// and in indented lines, and so would find other keys.
 
-// The AWS config and credentials files. General INI parsers do not know their indented groups of settings.
+export interface Setting {
+  /** With its comment, and with the lines that continue it. */
+  value: string;
+  place: string;
+  /** The AWS CLI takes it as more of the value above. */
+  isIndented?: boolean;
+}
+
+export type Settings = ReadonlyMap<string, Setting>;
 
 export interface Section {
-  heading: string;
-  /** A setting that is indented under `s3 =` is named `s3.NAME`. */
-  settings: Map<string, string>;
+  settings: Map<string, Setting>;
   /** The place of a line that makes no sense. It matters only if the section is used. */
   fault?: string;
 }
 
 const COMMENT = /(?:^|\s)[#;].*/s;
-const HEADING = /^\[(.*)\]$/;
-const SETTING = /^([\w.-]+)\s*[=:]\s*(.*)$/;
+const STANDS_ALONE = /^\w[\w.-]*\s*(?:=|:\s)/;
 
-export function readSections(path: string): Section[] {
-  const sections: Section[] = [];
-  let group: { name: string; indent: number } | undefined;
-  for (const [index, line] of readLines(path).entries()) {
-    const text = line.replace(COMMENT, '').trim();
-    if (text === '') continue;
-    const [, heading] = HEADING.exec(text) ?? [];
-    const [, name, value = ''] = SETTING.exec(text) ?? [];
-    const section = sections.at(-1);
-    const indent = line.search(/\S/);
-    if (heading !== undefined || (group && indent <= group.indent)) group = undefined;
+export const withoutComment = (text: string): string => text.replace(COMMENT, '').trim();
 
-    if (heading !== undefined) sections.push({ heading: heading.trim(), settings: new Map() });
-    else if (!section) warnOnce(path, `${path}:${index + 1}: Lines above the first [section] are left out.`);
-    else if (name === undefined) section.fault ??= `${path}:${index + 1}`;
-    else if (value === '') group ??= { name, indent };
-    else section.settings.set((group ? `${group.name}.${name}` : name).toLowerCase(), value);
-  }
-  return sections;
+function nameAndValue(text: string): [string, string] | undefined {
+  const at = text.search(/[=:]/);
+  return at > 0 ? [text.slice(0, at).trim(), text.slice(at + 1).trim()] : undefined;
 }
 
-function readLines(path: string): string[] {
-  try {
-    const bytes = readFileSync(path);
-    // Windows PowerShell writes UTF-16. The decoder drops a byte-order mark.
-    const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
-    return new TextDecoder(encoding).decode(bytes).split(/\r\n?|\n/);
-  } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    if (code !== 'ENOENT' && code !== 'ENOTDIR')
-      warnOnce(path, `${path}: cannot be read (${code}), so its AWS settings are left out.`);
-    return [];
+/** One file. Read `loosely`, indentation hides no setting and no heading, and a heading ends before its comment. */
+export class IniFile {
+  readonly sections = new Map<string, Section>();
+  /** The AWS CLI would stop at this file. */
+  isMalformed = false;
+  /** The place of the first line above every heading. */
+  stray?: string;
+  readonly #loosely: boolean;
+  #section?: Section;
+  /** The setting that a deeper line continues. */
+  #open?: { setting: Setting; indent: number; isGroup: boolean };
+
+  constructor(path: string, text: string, loosely: boolean) {
+    this.#loosely = loosely;
+    for (const [index, marked] of text.split(/\r\n?|\n/).entries()) {
+      // Files that were joined have a byte-order mark each.
+      const line = marked.replace(/^\ufeff+/, '');
+      if (line !== marked) this.isMalformed = true;
+      const indent = line.search(/\S/);
+      if (indent >= 0 && !'#;'.includes(line.charAt(indent)))
+        this.#read(line.trim(), indent, `${path}:${index + 1}`);
+    }
+  }
+
+  #read(text: string, indent: number, place: string): void {
+    const open = this.#open;
+    const heading = this.#headingIn(text);
+    const standsAlone = heading !== undefined || (!open?.isGroup && STANDS_ALONE.test(text));
+    if (open && indent > open.indent && !(this.#loosely && standsAlone)) {
+      open.setting.value += `\n${text}`;
+      if (open.isGroup && !text.includes('=')) this.isMalformed = true;
+      if (open.isGroup && !nameAndValue(text)) this.#refuse(place);
+    } else if (heading !== undefined) this.#startSection(heading);
+    else this.#addSetting(text, indent, place);
+  }
+
+  #headingIn(text: string): string | undefined {
+    if (!text.startsWith('[')) return undefined;
+    const line = this.#loosely ? withoutComment(text) : text;
+    const heading = line.slice(1, Math.max(1, line.lastIndexOf(']')));
+    return (this.#loosely ? heading.trim() : heading) || undefined;
+  }
+
+  #startSection(heading: string): void {
+    if (this.sections.has(heading) && heading !== 'DEFAULT') this.isMalformed = true;
+    this.#section = this.sections.get(heading) ?? { settings: new Map() };
+    this.sections.set(heading, this.#section);
+    this.#open = undefined;
+  }
+
+  #addSetting(text: string, indent: number, place: string): void {
+    const [written, value = ''] = nameAndValue(text) ?? [];
+    const open = this.#open;
+    if (written === undefined || !this.#section) {
+      this.#refuse(place);
+      return;
+    }
+    const name = written.toLowerCase();
+    const earlier = this.#section.settings.get(name);
+    if (earlier) this.isMalformed = true;
+    const isIndented = open && (indent > open.indent || (indent === open.indent && open.setting.isIndented));
+    const isGroup = value === '' || (this.#loosely && /^#\s/.test(value));
+    const setting = (isGroup && earlier) || { value: isGroup ? '' : value, place, isIndented };
+    this.#section.settings.set(name, setting);
+    this.#open = { setting, indent, isGroup };
+  }
+
+  #refuse(place: string): void {
+    this.isMalformed = true;
+    if (this.#section) this.#section.fault ??= place;
+    else this.stray ??= place;
+  }
+}
+
+/** Names a setting that is indented under `s3 =` as `s3.NAME`. The AWS CLI minds the case of such a name. */
+export function* flatten(settings: Settings, loosely: boolean): Generator<[string, Setting]> {
+  for (const [name, setting] of settings) {
+    if (!setting.value.startsWith('\n')) {
+      if (loosely ? setting.value !== '' : !name.includes('.')) yield [name, setting];
+      continue;
+    }
+    for (const line of setting.value.split('\n')) {
+      const [inner, value = ''] = nameAndValue(line) ?? [];
+      if (inner) yield [`${name}.${loosely ? inner.toLowerCase() : inner}`, { ...setting, value }];
+    }
   }
 }

@@ -1,75 +1,74 @@
-import { homedir } from 'node:os';
-import { join } from 'node:path';
+import { SignpoolError } from '../../errors.js';
 import { UsageError } from '../problems.js';
-import { warn } from '../terminal.js';
+import { warn, warnOnce } from '../terminal.js';
 import { firstSet } from '../variables.js';
-import { readSections, type Section } from './ini.js';
+import { type AwsFiles, readFiles, refuseFault } from './files.js';
+import { Unusable } from './keys.js';
+import { ProfileSettings } from './profile-settings.js';
+import { type Source, sourceOf } from './source.js';
 
-export type Settings = ReadonlyMap<string, string>;
-
-function filePath(variable: string, name: string): string {
-  const path = firstSet(variable) ?? `~/.aws/${name}`;
-  return path.startsWith('~/') ? join(homedir(), path.slice(2)) : path;
-}
-
-/** Later sections win. */
-function merge(sections: Section[]): Settings | undefined {
-  // The line is not shown, because it may hold a secret.
-  const place = sections.find(({ fault }) => fault)?.fault;
-  if (place) throw new UsageError(`${place}: This line is neither NAME = VALUE nor a [section].`);
-  return sections.length === 0 ? undefined : new Map(sections.flatMap(({ settings }) => [...settings]));
-}
-
-/** The config file and the credentials file, as they were when this was made. */
-export class AwsFiles {
-  readonly paths = [
-    filePath('AWS_CONFIG_FILE', 'config'),
-    filePath('AWS_SHARED_CREDENTIALS_FILE', 'credentials'),
-  ] as const;
-  readonly #config = readSections(this.paths[0]);
-  readonly #credentials = readSections(this.paths[1]);
-
-  profile(name: string): Settings | undefined {
-    return merge([
-      ...this.#config.filter(({ heading }) => heading === name),
-      ...this.#configured('profile', name),
-      ...this.#credentials.filter(({ heading }) => heading === name),
-    ]);
-  }
-
-  services(name: string): Settings | undefined {
-    return merge(this.#configured('services', name));
-  }
-
-  #configured(kind: string, name: string): Section[] {
-    return this.#config.filter(({ heading }) => {
-      const [, first, , rest] = /^(\S+)\s+(["']?)(.*)\2$/.exec(heading) ?? [];
-      return first === kind && rest === name;
-    });
-  }
-}
+// The files are read as the AWS CLI reads them. Only where it could not sign with them are they read loosely, as AWS's
+// SDK for JavaScript and their authors would. So a loose reading never replaces an identity that the CLI has.
 
 export interface Profile {
   name: string;
   /** False for a `default` that nobody asked for. */
   isChosen: boolean;
-  settings: Settings;
-  files: AwsFiles;
+  settings: ProfileSettings;
+  /** Undefined if the profile names no credentials, or they are not needed. */
+  source?: Source;
 }
 
-export function noSuchProfile(name: string, { paths }: AwsFiles): string {
-  return `There is no AWS profile ${name} in ${paths.join(' or ')}.`;
+function nameInVariables(): string | undefined {
+  const name = firstSet('AWS_PROFILE', 'AWS_DEFAULT_PROFILE');
+  const other = firstSet('AWS_DEFAULT_PROFILE') ?? name;
+  if (other !== name) {
+    warnOnce(
+      'AWS_PROFILE',
+      `AWS_PROFILE (${name}) wins over AWS_DEFAULT_PROFILE (${other}), as in version 2 of the AWS CLI but not in version 1.`,
+    );
+  }
+  return name;
 }
 
 /** The profile of `--profile`, or else of the variables, or else `default`. */
-export function activeProfile(flag: string | undefined, needsItsKeys: boolean): Profile {
-  const chosen = flag ?? firstSet('AWS_PROFILE', 'AWS_DEFAULT_PROFILE');
+export function activeProfile(
+  flag: string | undefined,
+  needsItsKeys: boolean,
+  needsItsRegion = false,
+): Profile {
+  const chosen = flag ?? nameInVariables();
+  const isChosen = chosen !== undefined;
   const name = chosen ?? 'default';
-  const files = new AwsFiles();
-  const settings = files.profile(name);
-  if (!settings && chosen !== undefined) {
-    if (needsItsKeys) throw new UsageError(noSuchProfile(name, files));
-    warn(noSuchProfile(name, files));
+  const { exact, loose } = readFiles();
+  const read = (files: AwsFiles, withVariables = flag === undefined): Profile => {
+    refuseFault(files.profile(name) ?? {});
+    const source = needsItsKeys ? sourceOf(files, name, withVariables) : undefined;
+    return { name, isChosen, settings: new ProfileSettings(name, files, loose), source };
+  };
+
+  const sections = exact.profile(name);
+  if (isChosen && !sections && !loose.profile(name)) {
+    if (needsItsKeys) throw new UsageError(exact.noSuchProfile(name));
+    warn(exact.noSuchProfile(name));
   }
-  return { name, isChosen: chosen !== undefined, settings: settings ?? new Map(), files };
+  const cliStops =
+    exact.config.isMalformed ||
+    exact.credentials.isMalformed ||
+    (isChosen && !sections) ||
+    (needsItsRegion && /\s/.test(sections?.settings.get('region')?.value ?? ''));
+  if (cliStops) return read(loose, !isChosen);
+
+  let reason = `It finds no credentials in the profile ${name}.`;
+  try {
+    const profile = read(exact);
+    if (profile.source || !needsItsKeys) return profile;
+  } catch (error) {
+    if (!(error instanceof Unusable || error instanceof SignpoolError)) throw error;
+    reason = error.message;
+  }
+  const profile = read(loose, !isChosen);
+  if (profile.source)
+    warn(`signpool reads the AWS files loosely, as the AWS CLI cannot sign with them. ${reason}`);
+  return profile;
 }

@@ -3,11 +3,14 @@ import { describe } from '../../errors.js';
 import { awsScopeRegion } from '../../providers/s3/hosts.js';
 import type { TargetFlags } from '../flags.js';
 import { UsageError } from '../problems.js';
+import { warnOnce } from '../terminal.js';
 import { firstSet } from '../variables.js';
 import type { HostSettings } from './hosts.js';
 import type { Profile } from './profile.js';
 
 // The AWS CLI's settings for S3. A variable wins over the profile.
+
+const WITHOUT_EFFECT = ['false', 'auto', 's3v4', 'v4'];
 
 function choice<T extends string>(
   { name: profile, settings }: Profile,
@@ -18,35 +21,43 @@ function choice<T extends string>(
   const inVariable = variable && firstSet(variable);
   const text = inVariable ?? settings.get(name);
   const value = text?.toLowerCase();
-  if (value === undefined || isOneOf(choices, value)) return value;
+  if (value === undefined) return undefined;
   const place = inVariable ? variable : `${name} in the AWS profile ${profile}`;
-  throw new UsageError(`${place} is ${describe(text)}, but signpool takes only ${choices.join(' or ')}.`);
+  if (!isOneOf(choices, value))
+    throw new UsageError(`${place} is ${describe(text)}, but signpool takes only ${choices.join(' or ')}.`);
+  const literal = inVariable ?? settings.literal(name);
+  // The AWS CLI takes `True` for `true`, but not `Path` for `path`.
+  if (literal === value || (value === 'true' && literal === text)) return value;
+  if (!WITHOUT_EFFECT.includes(value))
+    warnOnce(name, `${place} is left out, as the AWS CLI does not take ${describe(literal)} for ${value}.`);
+  return undefined;
 }
 
-function isOn(profile: Profile, name: string): boolean {
+export function isOn(profile: Profile, name: string): boolean {
   const variable = name.startsWith('s3.') ? undefined : `AWS_${name.toUpperCase()}`;
   return choice(profile, name, ['true', 'false'], variable) === 'true';
 }
 
-function configuredEndpoint(profile: Profile): string | undefined {
+export function configuredEndpoint(profile: Profile, service: string): string | undefined {
   if (isOn(profile, 'ignore_configured_endpoint_urls')) return undefined;
   return (
-    firstSet('AWS_ENDPOINT_URL_S3', 'AWS_ENDPOINT_URL') ??
-    endpointInServices(profile) ??
+    firstSet(`AWS_ENDPOINT_URL_${service.toUpperCase()}`, 'AWS_ENDPOINT_URL') ??
+    profile.settings.inServices(`${service}.endpoint_url`) ??
     profile.settings.get('endpoint_url') ??
-    // The AWS CLI reads this one only with a plug-in, but it cannot be meant for anything else.
-    profile.settings.get('s3.endpoint_url')
+    (service === 's3' ? plugInEndpoint(profile) : undefined)
   );
 }
 
-function endpointInServices({ name, settings, files }: Profile): string | undefined {
-  const section = settings.get('services');
-  if (section === undefined) return undefined;
-  const services = files.services(section);
-  if (services) return services.get('s3.endpoint_url');
-  throw new UsageError(
-    `The AWS profile ${name} names [services ${section}], which is not in ${files.paths[0]}.`,
-  );
+/** It cannot be meant for anything else. */
+function plugInEndpoint({ name, settings }: Profile): string | undefined {
+  const endpoint = settings.get('s3.endpoint_url');
+  if (endpoint !== undefined) {
+    warnOnce(
+      'plug-in',
+      `The endpoint_url under s3 in the AWS profile ${name} is used, but the AWS CLI reads it only with a plug-in.`,
+    );
+  }
+  return endpoint;
 }
 
 export function readHostSettings(profile: Profile, flags: TargetFlags): HostSettings {
@@ -54,7 +65,7 @@ export function readHostSettings(profile: Profile, flags: TargetFlags): HostSett
   const style = choice(profile, 's3.addressing_style', ['auto', 'path', 'virtual']) ?? 'auto';
   if (flags.endpoint !== undefined) return { endpoint: flags.endpoint, style };
 
-  const endpoint = flags.endpointUrl ?? configuredEndpoint(profile);
+  const endpoint = flags.endpointUrl ?? configuredEndpoint(profile, 's3');
   const accelerate = isOn(profile, 's3.use_accelerate_endpoint');
   if (endpoint === undefined) {
     const dualStack = isOn(profile, 's3.use_dualstack_endpoint') || isOn(profile, 'use_dualstack_endpoint');

@@ -15,7 +15,7 @@ export const s3: Vendor = {
       {
         id: 'AWS_ACCESS_KEY_ID',
         secret: 'AWS_SECRET_ACCESS_KEY',
-        tokens: ['AWS_SESSION_TOKEN', 'AWS_SECURITY_TOKEN'],
+        tokens: ['AWS_SECURITY_TOKEN', 'AWS_SESSION_TOKEN'],
         expiration: 'AWS_CREDENTIAL_EXPIRATION',
       },
     ],

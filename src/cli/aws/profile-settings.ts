@@ -1,0 +1,74 @@
+import { UsageError } from '../problems.js';
+import { warnOnce } from '../terminal.js';
+import type { AwsFiles } from './files.js';
+import { type Setting, type Settings, withoutComment } from './ini.js';
+
+/** A profile's settings for the host. A line that the AWS CLI passes over is never taken or left in silence. */
+export class ProfileSettings {
+  readonly #name: string;
+  readonly #files: AwsFiles;
+  readonly #looseFiles: AwsFiles;
+  readonly #settings: Settings;
+  readonly #loose: Settings;
+
+  constructor(name: string, files: AwsFiles, loose: AwsFiles) {
+    this.#name = name;
+    this.#files = files;
+    this.#looseFiles = loose;
+    this.#settings = files.profile(name)?.settings ?? new Map();
+    this.#loose = loose.profile(name)?.settings ?? new Map();
+  }
+
+  get size(): number {
+    return this.#settings.size;
+  }
+
+  /** For a value that would stop the AWS CLI if it had a comment, such as a region or a URL. */
+  get(name: string): string | undefined {
+    return plain(this.#find(name), this.#loose.get(name));
+  }
+
+  /** The value as the AWS CLI compares it, which is with its comment. */
+  literal(name: string): string | undefined {
+    const setting = this.#settings.get(name);
+    return this.#files.loosely || !setting ? this.get(name) : setting.value;
+  }
+
+  /** `name` is as in `s3.endpoint_url`. */
+  inServices(name: string): string | undefined {
+    const section = this.get('services');
+    if (section === undefined) return undefined;
+    const loose = this.#looseFiles.section('services', section);
+    const settings = this.#files.section('services', section) ?? loose;
+    if (settings) return plain(settings.get(name) ?? passOver(name, loose?.get(name)), loose?.get(name));
+    throw new UsageError(
+      `The AWS profile ${this.#name} names [services ${section}], which is not in ${this.#files.paths[0]}.`,
+    );
+  }
+
+  #find(name: string): Setting | undefined {
+    const setting = this.#settings.get(name);
+    if (setting) return setting;
+    const bare = this.#looseFiles.inBareSection(this.#name, name);
+    if (!bare) return passOver(name, this.#loose.get(name));
+    warnOnce(
+      'bare section',
+      `${bare.place}: ${name} is used, but the AWS CLI reads it only under [profile ${this.#name}].`,
+    );
+    return bare;
+  }
+}
+
+function plain(setting?: Setting, loose?: Setting): string | undefined {
+  const { value = '' } = (setting?.value.includes('\n') && loose) || setting || {};
+  return withoutComment(value) || undefined;
+}
+
+function passOver(name: string, setting?: Setting): undefined {
+  if (setting?.isIndented) {
+    throw new UsageError(
+      `${setting.place}: The AWS CLI reads this indented line as part of the one above. Line the two up.`,
+    );
+  }
+  if (setting) warnOnce(name, `${setting.place}: ${name} is left out, as the AWS CLI does not read it here.`);
+}

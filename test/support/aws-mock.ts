@@ -1,0 +1,72 @@
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { Socket } from 'node:net';
+import { text } from 'node:stream/consumers';
+import { onTestFinished, vi } from 'vitest';
+
+const NEVER = '2999-01-01T00:00:00Z';
+const DEFAULT_SESSION = /^(?:botocore|aws-sdk-js)-/;
+
+/** STS and SSO on loopback. The access key that it gives says who asked for what, as in `role(KEY@eu-west-1)`. */
+export async function startAwsMock() {
+  const server = createServer(async (request, response) => {
+    const form = Object.fromEntries(new URLSearchParams((await text(request)) || request.url.split('?')[1]));
+    const isRefused = Object.values(form).some((value) => /\s/.test(value));
+    if (isRefused)
+      response.writeHead(400).end('<ErrorResponse><Error><Code>No</Code></Error></ErrorResponse>');
+    else response.end(form.Action ? stsAnswer(form, request.headers) : ssoAnswer(form, request.headers));
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const { port } = server.address();
+  const { connect } = Socket.prototype;
+  const guard = vi.spyOn(Socket.prototype, 'connect').mockImplementation(function (...args) {
+    const [{ host }] = args.flat();
+    if (host !== '127.0.0.1') throw new Error(`A request was meant for ${host}.`);
+    return connect.apply(this, args);
+  });
+  onTestFinished(() => {
+    guard.mockRestore();
+    server.close().closeAllConnections();
+  });
+  const url = `http://127.0.0.1:${port}`;
+  return {
+    url,
+    env: { AWS_ENDPOINT_URL_STS: url, AWS_ENDPOINT_URL_SSO: url, AWS_ENDPOINT_URL_SSO_OIDC: url },
+  };
+}
+
+function stsAnswer(form, { authorization = '', 'x-amz-security-token': token }) {
+  const { Action, RoleArn, RoleSessionName, ExternalId, WebIdentityToken, DurationSeconds = '3600' } = form;
+  const [key, , region] = authorization.split('Credential=')[1]?.split('/') ?? [];
+  const caller = WebIdentityToken ?? `${key}@${region}`;
+  const name = DEFAULT_SESSION.test(RoleSessionName) ? undefined : RoleSessionName;
+  const facts = [caller, token, name, ExternalId, DurationSeconds !== '3600' && DurationSeconds];
+  return `<${Action}Response><${Action}Result><Credentials>
+    <AccessKeyId>${RoleArn.split('/').at(-1)}(${facts.filter(Boolean).join('+')})</AccessKeyId>
+    <SecretAccessKey>s</SecretAccessKey><SessionToken>t</SessionToken><Expiration>${NEVER}</Expiration>
+    </Credentials></${Action}Result></${Action}Response>`;
+}
+
+function ssoAnswer({ role_name, account_id }, { 'x-amz-sso_bearer_token': token }) {
+  const accessKeyId = `${role_name}(${account_id}+${token})`;
+  const expiration = Date.parse(NEVER);
+  return JSON.stringify({
+    roleCredentials: { accessKeyId, secretAccessKey: 's', sessionToken: 't', expiration },
+  });
+}
+
+/** Leaves what `aws sso login` would. `name` is a session's name or a start URL. */
+export function logInToSso(home, name, accessToken) {
+  const cache = `${home}/.aws/sso/cache`;
+  mkdirSync(cache, { recursive: true });
+  const file = `${cache}/${createHash('sha1').update(name).digest('hex')}.json`;
+  writeFileSync(file, JSON.stringify({ accessToken, expiresAt: NEVER }));
+}
+
+/** A `credential_process` whose access key is its arguments, joined by `_`. */
+export const HELPER = `#!/bin/sh
+IFS=_
+printf '{"Version":1,"AccessKeyId":"run_%s","SecretAccessKey":"s"}' "$(printf %s "$*" | tr ' ' -)"
+`;
