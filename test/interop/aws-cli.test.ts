@@ -1,9 +1,8 @@
-import { machine } from 'node:os';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { AWS_SETTINGS, configFor } from '../support/aws-settings.js';
 import { ROOT, run, signpool } from '../support/command.js';
 import { credentials, parameter, scratchFolder } from '../support/fixtures.js';
-import { unpack } from './servers.js';
+import { debianAwsCli } from './aws-cli-programs.js';
 
 // Presigning sends nothing, so none of these hosts is reached.
 
@@ -41,18 +40,10 @@ const withoutQuery = (url) => url.split('?')[0];
 const sorted = (url) => [withoutQuery(url), ...[...new URL(url).searchParams].sort()];
 
 describe('beside aws s3 presign', () => {
-  let root;
+  let aws;
   beforeAll(() => {
-    root = unpack('awscli', ['awscli']);
+    ({ aws } = debianAwsCli());
   });
-  const aws = (args, env) =>
-    run(`${root}/usr/bin/aws`, args, {
-      env: {
-        ...env,
-        PYTHONPATH: `${root}/usr/lib/python3/dist-packages`,
-        LD_LIBRARY_PATH: `${root}/usr/lib/${machine()}-linux-gnu`,
-      },
-    });
 
   it.for(rows.filter(({ row }) => !row.newer))(
     'gives $expected (case %#)',
