@@ -42,6 +42,20 @@ it('signs, and reports progress', async () => {
   expect(updateProgress).toHaveBeenLastCalledWith(100);
 });
 
+it.each(['before it starts', 'on its way'])(
+  'resolves no more paths once a job is aborted %s',
+  async (when) => {
+    const processor = createProcessor({ pool: openPool(), roots: [root] });
+    const controller = new AbortController();
+    if (when === 'before it starts') controller.abort();
+    // The last path would fail the job for good.
+    const job = { name: 'hash-files', data: { paths: [inside, outside] } };
+    const processing = processor(job, 'token', controller.signal);
+    controller.abort();
+    await expect(processing).rejects.toMatchObject({ name: 'Error', code: 'ABORTED' });
+  },
+);
+
 it('opens the job data and results that version 1 stored', async () => {
   const path = write('root/digits', '123456789');
   const version = '9:1797744338955.8794:1797744338955.8794';

@@ -2,6 +2,7 @@ import { type Job, UnrecoverableError } from 'bullmq';
 import type { JobOptions } from '../checks.js';
 import { now } from '../clock.js';
 import { atIndex, describe, type ErrorCode, SignpoolError } from '../errors.js';
+import { aborted } from '../flow/cancellation.js';
 import type { FileHash, SigningPool } from '../index.js';
 import type { Target } from '../signing/types.js';
 import { combineRanges } from './combine.js';
@@ -38,6 +39,7 @@ export function createProcessor(options: ProcessorOptions): Processor {
   return async (job, _token, signal) => {
     const progress = progressReporter(job);
     try {
+      throwIfAborted(signal);
       if (!Object.hasOwn(handlers, job.name)) {
         throw invalidJob(`A job is one of ${Object.keys(handlers).join(', ')}, not ${describe(job.name)}.`);
       }
@@ -89,8 +91,10 @@ function createHandlers({
       const { paths, algorithms } = readJobData<HashFilesJob>(data, { paths: 'array', algorithms: 'any' });
       const confine = await confineTo(roots);
       const realPaths: string[] = [];
-      for (const [index, path] of paths.entries())
+      for (const [index, path] of paths.entries()) {
+        throwIfAborted(signal);
         realPaths.push(await confine(path).catch((error) => Promise.reject(atIndex(error, index))));
+      }
       const results: FileHash[] = [];
       for await (const result of pool.hashFiles(realPaths, { algorithms, signal })) {
         results.push({ ...result, path: paths[results.length] as string });
@@ -122,6 +126,10 @@ function createHandlers({
       return combineRanges(pool, data, Object.values(await job.getChildrenValues()));
     },
   };
+}
+
+function throwIfAborted(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw aborted(signal.reason);
 }
 
 /** A child has used up its own attempts, so the flow is not tried again. */
