@@ -102,6 +102,24 @@ describe.each(Object.keys(CALLS))('%s', (call) => {
     expect([(await waiting).done, source.destroyed]).toEqual([true, true]);
   });
 
+  it.each([0, 1, 3000])('closes a generator that aborts its own signal after %d items', async (count) => {
+    const controller = new AbortController();
+    const state = { taken: 0, closed: false };
+    function* aborting() {
+      try {
+        for (; ; state.taken++) {
+          if (state.taken === count) controller.abort();
+          yield file;
+        }
+      } finally {
+        state.closed = true;
+      }
+    }
+    const stream = CALLS[call](openPool(), aborting(), { signal: controller.signal });
+    await expect(collect(stream)).rejects.toMatchObject({ code: 'ABORTED' });
+    expect(state).toEqual({ taken: count, closed: true });
+  });
+
   it('can be aborted while a generator hangs', async () => {
     const hanging = async function* () {
       yield await new Promise(() => {});
@@ -274,6 +292,16 @@ describe('paged', () => {
       await bucket.presignMany(keys.filter(Boolean), { date }),
     );
     expect(onError).toHaveBeenCalledExactlyOnceWith(expect.objectContaining({ index: 5500 }));
+  });
+
+  it('takes a small array of pages at the call', async () => {
+    const bucket = openBucket();
+    const pages = [['a', { key: 'b' }], [], ['c']];
+    const stream = bucket.presignStream(pages, { date, paged: true });
+    pages[0][0] = pages[0][1].key = 'changed';
+    pages[2] = ['replaced'];
+    pages.push(['added']);
+    expect(await urlsOf(stream)).toEqual(await bucket.presignMany(['a', 'b', 'c'], { date }));
   });
 
   it("must be asked for, so that a row's cells are never taken for keys", async () => {

@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import { clearTimeout, setTimeout } from 'node:timers';
+import { after } from '../clock.js';
 import { describe, SignpoolError } from '../errors.js';
 
 export type Source<T> = Iterable<T> | AsyncIterable<T>;
@@ -43,14 +43,16 @@ export class Cursor<T> {
   }
 
   async #close(): Promise<void> {
+    // A generator may itself have led here, by aborting its signal, and cannot be closed while it runs.
+    await undefined;
     const returned = this.iterator.return?.();
     // A Node stream's iterator is such a generator, and does not destroy the stream if it never started.
     if (isNodeStream(this.source)) this.source.destroy?.();
-    let timer: NodeJS.Timeout | undefined;
-    const grace = new Promise((resolve) => {
-      if (this.isWaiting) timer = setTimeout(resolve, CLOSING_GRACE_MS);
+    let stopTimer: (() => void) | undefined;
+    const grace = new Promise<void>((resolve) => {
+      if (this.isWaiting) stopTimer = after(CLOSING_GRACE_MS, resolve);
     });
-    await Promise.race([returned, grace]).finally(() => clearTimeout(timer));
+    await Promise.race([returned, grace]).finally(() => stopTimer?.());
   }
 }
 

@@ -1,7 +1,8 @@
-import { setImmediate } from 'node:timers';
+import { nextTurn, now } from '../clock.js';
 import { describe, SignpoolError } from '../errors.js';
+import { giveWay, isOverBudget } from './budget.js';
 import type { Cancellation } from './cancellation.js';
-import type { Cursor } from './cursor.js';
+import type { Cursor, Source } from './cursor.js';
 
 /** A source that never lets the event loop turn has its group cut short after this long. */
 const GATHER_MS = 10;
@@ -37,6 +38,7 @@ function pulledGroups<T, R>(cursor: Cursor<T>, grouping: Grouping<T, R>): Groups
   return async function* (cancellation) {
     const gatherer = new Gatherer(cursor, grouping, cancellation);
     for (;;) {
+      if (isOverBudget()) await giveWay();
       cancellation.throwIfCancelled();
       const group = await cancellation.race(gatherer.take());
       if (group.length === 0) return;
@@ -51,11 +53,19 @@ export function openPages<T, R>(cursor: Cursor<readonly T[]>, { size, read }: Gr
     if (Array.isArray(page)) return readEach(page.slice(), read);
     throw new SignpoolError('INVALID_INPUT', `A paged source yields arrays, not ${describe(page)}.`);
   };
-  const pages = pulledGroups(cursor, { size: 1, read: readPage });
+  const taken = arePagesFew(cursor.source) ? cursor.source.map(readPage) : undefined;
+  const pulled = pulledGroups(cursor, { size: 1, read: readPage });
   return async function* (cancellation) {
-    for await (const [page = []] of pages(cancellation))
+    for await (const [page = []] of taken ? slices(taken, 1) : pulled(cancellation))
       yield* slices(page, Math.ceil(page.length / Math.ceil(page.length / size)));
   };
+}
+
+function arePagesFew<T>(source: Source<readonly T[]>): source is (readonly T[])[] {
+  if (!Array.isArray(source) || source.length > MOST_TAKEN_AT_ONCE) return false;
+  // What is no page is refused when its turn comes, and a hole is none.
+  const lengths = Array.from(source, (page) => (Array.isArray(page) ? page.length : Number.NaN));
+  return lengths.reduce((sum, length) => sum + length, 0) <= MOST_TAKEN_AT_ONCE;
 }
 
 function arrayGroups<T, R>(source: readonly T[], { size, read }: Grouping<T, R>): Groups<R> {
@@ -89,7 +99,7 @@ class Gatherer<T, R> {
     else if (!this.#end && this.#items.length < this.#size) {
       await new Promise<void>((resolve) => {
         this.#wake = resolve;
-        if (this.#items.length > 0) setImmediate(resolve);
+        if (this.#items.length > 0) void nextTurn().then(resolve);
         if (!this.#cursor.isWaiting) void this.#gatherAsTheyCome();
       });
     }
@@ -112,8 +122,8 @@ class Gatherer<T, R> {
     const cursor = this.#cursor;
     cursor.isWaiting = true;
     try {
-      while (this.#accept(await cursor.iterator.next()) && !this.#cancellation.isCancelled) {
-        if (this.#items.length === 1) setImmediate(this.#wake);
+      while (this.#accept(await cursor.iterator.next())) {
+        if (this.#items.length === 1) void nextTurn().then(this.#wake);
       }
     } catch (error) {
       this.#end = { error };
@@ -130,9 +140,9 @@ class Gatherer<T, R> {
       return false;
     }
     const count = this.#items.push(this.#read(step.value));
-    if (count === 1) this.#firstItemAt = performance.now();
+    if (count === 1) this.#firstItemAt = now();
     // The clock costs more than an item, so it is read each time the count doubles.
-    const isOverdue = (count & (count - 1)) === 0 && performance.now() - this.#firstItemAt > GATHER_MS;
-    return count < this.#size && !isOverdue;
+    const isOverdue = (count & (count - 1)) === 0 && now() - this.#firstItemAt > GATHER_MS;
+    return count < this.#size && !isOverdue && !this.#cancellation.isCancelled;
   }
 }
