@@ -4,7 +4,7 @@ import { buffer } from 'node:stream/consumers';
 import { pathToFileURL } from 'node:url';
 import { PutObjectCommand, S3Client } from '@aws-sdk/client-s3';
 import { verify } from 'signpool';
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import {
   credentials,
   date,
@@ -151,6 +151,25 @@ it('takes its input at the call, keeps a content encoding, and can be sent twice
   expect(decode(body).chunks.join()).toBe('first');
   expect(onProgress.mock.calls).toEqual([[5, 5]]);
   expect(await buffer(request.body)).toEqual(body);
+});
+
+it('reads each body into the memory of the one before, and sends none of its bytes', async () => {
+  const bucket = openBucket({}, { threads: 0 });
+  const send = async (body) => buffer((await bucket.signChunked({ key: 'k', body })).body);
+  await send(Buffer.alloc(5 * MIB, 'first'));
+  const sizes = [];
+  const counting = new Proxy(SharedArrayBuffer, {
+    construct: (Real, [size]) => sizes.push(size) && new Real(size),
+  });
+  vi.stubGlobal('SharedArrayBuffer', counting);
+  onTestFinished(() => vi.unstubAllGlobals());
+  const bytes = seededBytes(3 * MIB);
+  expect(Buffer.concat(decode(await send(bytes)).chunks).equals(bytes)).toBe(true);
+  expect(Math.max(...sizes)).toBeLessThan(100);
+
+  const tooShort = new Blob([bytes]);
+  tooShort.slice = () => new Blob(['x']);
+  await expect(send(tooShort)).rejects.toMatchObject({ code: 'INVALID_PAYLOAD' });
 });
 
 it('reads only a little ahead, and lets go of the file however the body ends', async () => {

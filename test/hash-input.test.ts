@@ -10,7 +10,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { seeded } from './support/arbitraries.js';
 import { run } from './support/command.js';
 import { CRCS, digestsOf, expectedParts, HASHES } from './support/digests.js';
@@ -132,6 +132,21 @@ describe('input that changes after the call', () => {
     structuredClone(buffer, { transfer: [buffer] });
     await expect(hashing).rejects.toMatchObject({ code: 'INVALID_INPUT' });
     await expect(pool.hash(buffer)).rejects.toMatchObject({ code: 'INVALID_INPUT' });
+  });
+
+  it('and no thread is replaced when bytes are taken away between two tasks', async () => {
+    const pool = openPool({ threads: 1 });
+    await pool.warmUp();
+    const onWorker = vi.fn();
+    process.on('worker', onWorker);
+    onTestFinished(() => process.off('worker', onWorker));
+    const buffer = new ArrayBuffer(100 * MIB);
+    const onProgress = vi.fn().mockImplementationOnce(() => structuredClone(buffer, { transfer: [buffer] }));
+    await expect(pool.hashParts(buffer, { partSize: MIB / 2, onProgress })).rejects.toMatchObject({
+      code: 'INVALID_INPUT',
+    });
+    await pool.warmUp();
+    expect(onWorker).not.toHaveBeenCalled();
   });
 });
 

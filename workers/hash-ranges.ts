@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { giveWay } from '../src/flow/budget.js';
 import { slices } from '../src/flow/groups.js';
 import { Digester, type LoadedPlan, loadPlan, widthOf } from '../src/hashing/digester.js';
 import { TaskControl } from '../src/tasks/control.js';
@@ -35,7 +35,7 @@ async function hashFed(task: FedRangesTask, plan: LoadedPlan): Promise<Outcome[]
   const outcomes: Outcome[] = [];
   for (const ranges of slices(task.ranges, widthOf(task.plan))) {
     const digester = new Digester(plan, ranges.length);
-    for (const turns = new Turns(ranges); !turns.areOver; await nextTurn()) {
+    for (const turns = new Turns(ranges); !turns.areOver; await giveWay()) {
       if (!(await feed.read(task.seat, (slot) => absorb(digester, turns.next(slot), control))))
         return undefined;
     }

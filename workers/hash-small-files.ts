@@ -1,8 +1,8 @@
 import { readSync, statSync } from 'node:fs';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isAFolder, toFailure } from '../src/files/errors.js';
 import type { FileVersion } from '../src/files/version.js';
 import { closeUnchanged, openFile, versionOf } from '../src/files/version.js';
+import { giveWay } from '../src/flow/budget.js';
 import { loadPlan } from '../src/hashing/digester.js';
 import { TaskControl } from '../src/tasks/control.js';
 import {
@@ -13,7 +13,7 @@ import {
 } from '../src/tasks/hash.js';
 import { withReadBuffer } from './read-buffers.js';
 
-const BYTES_PER_TURN = 2 ** 19;
+const SLICE_BYTES = 2 ** 19;
 
 /** Hashes the small files among the paths, and tells what the others are. */
 export async function hashSmallFiles({
@@ -28,11 +28,11 @@ export async function hashSmallFiles({
   const statuses: FileStatus[] = [];
   await withReadBuffer(async (buffer) => {
     while (statuses.length < paths.length) {
-      if (statuses.length > 0) await nextTurn();
+      await giveWay();
       control.throwIfStopped();
       const contents: Uint8Array[] = [];
       let used = 0;
-      while (statuses.length < paths.length && used < BYTES_PER_TURN) {
+      while (statuses.length < paths.length && used < SLICE_BYTES) {
         const status = readIfSmall(paths[statuses.length] as string, buffer, used);
         statuses.push(status);
         if (typeof status !== 'number') continue;

@@ -1,5 +1,6 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { now } from '../src/clock.js';
 import type { Failure } from '../src/files/errors.js';
+import { giveWay } from '../src/flow/budget.js';
 import { MIB } from '../src/hashing/part-plan.js';
 import { openRange, type Range, type RangeReader, Turns } from '../src/tasks/range-reader.js';
 import { LANE_CHUNK_BYTES } from './read-buffers.js';
@@ -23,7 +24,6 @@ export class RangePump {
   readonly #engineSpace?: Buffer;
   /** How much longer reads may hold the thread up. */
   #creditMs: number;
-  #bytesSincePause = 0;
 
   constructor(buffer: Buffer, engineSpace?: Buffer, mayBlock = false) {
     this.#buffer = buffer;
@@ -49,15 +49,16 @@ export class RangePump {
     const turnBytes = Math.max(BLOCKING_TURN_BYTES, readers.length * BLOCKING_LANE_BYTES);
     const space = (readers.length === 1 && this.#engineSpace) || this.#buffer.subarray(0, turnBytes);
     while (this.#creditMs > 0) {
+      // Not between reading and hashing: the engine's space is shared with the thread's other tasks.
+      await giveWay();
       const { position } = turns;
-      const startedAt = performance.now();
+      const startedAt = now();
       const chunks = turns.next(space).map((place, lane) => readers[lane]?.readNow(place, position) ?? place);
       const bytes = bytesIn(chunks);
       if (bytes === 0) return false;
-      const earnedMs = (bytes / MIB) * CACHED_MS_PER_MIB - (performance.now() - startedAt);
+      const earnedMs = (bytes / MIB) * CACHED_MS_PER_MIB - (now() - startedAt);
       this.#creditMs = Math.min(GRACE_MS, this.#creditMs + earnedMs);
       absorb(chunks);
-      if (this.#needsPause(bytes)) await nextTurn();
     }
     return true;
   }
@@ -74,23 +75,14 @@ export class RangePump {
     try {
       for (let turn = 1; ; turn++) {
         const chunks = await reading;
-        const bytes = bytesIn(chunks);
-        if (bytes === 0) return;
+        if (bytesIn(chunks) === 0) return;
         reading = read(turn);
+        await giveWay();
         absorb(chunks);
-        if (this.#needsPause(bytes)) await nextTurn();
       }
     } finally {
       await reading;
     }
-  }
-
-  /** With nothing to wait for, a long hash would keep all other work off this thread. */
-  #needsPause(bytes: number): boolean {
-    this.#bytesSincePause += bytes;
-    if (this.#bytesSincePause < MIB) return false;
-    this.#bytesSincePause = 0;
-    return true;
   }
 }
 

@@ -1,6 +1,6 @@
 import { close, fstatSync, open, read } from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
+import { after } from '../clock.js';
 import { assertUnchanged, READ_WITHOUT_WAITING, versionOf } from './version.js';
 
 const CHUNK_BYTES = 2 ** 20;
@@ -31,7 +31,7 @@ function chunksOf(path: string, descriptor: number): AsyncIterable<Uint8Array> {
         return (await promisify(read)(descriptor, buffer, 0, buffer.length, null)).bytesRead;
       } catch (error) {
         if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
-        await sleep(POLL_MS);
+        await new Promise<void>((resolve) => after(POLL_MS, resolve));
       }
     }
     return 0;

@@ -10,6 +10,8 @@ import type { ResultOf, Task } from '../tasks/protocol.js';
 import { warningsOnce } from '../warnings.js';
 import { usableCpus } from './cpus.js';
 import { EngineChoice } from './engine-choice.js';
+import { Feeds } from './hash/feeds.js';
+import { SharedMemory } from './shared-memory.js';
 import type { Refreshers } from './sign/credential-source.js';
 import { Spares } from './sign/spares.js';
 import { Threads } from './threads.js';
@@ -42,6 +44,8 @@ export class Runtime {
   readonly refreshers: Refreshers = new WeakMap();
   readonly keys = new KeyCache();
   readonly spares: Spares;
+  readonly sharedMemory: SharedMemory;
+  readonly feeds: Feeds;
   readonly totals = { signed: 0, bytesHashed: 0, batches: 0 };
   /** The calls that `close` waits for. */
   readonly activity = new Activity();
@@ -60,6 +64,8 @@ export class Runtime {
     this.engines = new EngineChoice(engine);
     this.threads = new Threads(threads, this.warnOnce);
     this.spares = new Spares(2 * this.window);
+    this.sharedMemory = new SharedMemory(threads);
+    this.feeds = new Feeds(this.threads, this.sharedMemory);
   }
 
   /** How many batches a job keeps under way. */
@@ -92,8 +98,13 @@ export class Runtime {
     }
   }
 
-  run<T extends Task>(task: T, cancellation: Cancellation, isSmall: boolean): Promise<ResultOf<T>> {
-    return isSmall ? this.threads.runLocally(task, cancellation) : this.threads.run(task, cancellation);
+  run<T extends Task>(
+    task: T,
+    cancellation: Cancellation,
+    isSmall: boolean,
+    jobMs?: number,
+  ): Promise<ResultOf<T>> {
+    return this.threads[isSmall ? 'runLocally' : 'run'](task, cancellation, jobMs);
   }
 
   recordBatch(kind: BatchTiming['kind'], items: number, bytes: number, startedAt: number): void {
@@ -113,6 +124,7 @@ export class Runtime {
   close(): Promise<void> {
     this.#closing ??= this.activity.idle().then(() => this.threads.close());
     this.spares.close();
+    this.sharedMemory.close();
     return this.#closing;
   }
 }

@@ -1,6 +1,7 @@
 import { type JobOptions, readJobOptions } from '../checks.js';
 import type { SigningHash } from '../engines/engine.js';
 import { type FilePath, readPath, sizedFile } from '../files/paths.js';
+import { giveWay } from '../flow/budget.js';
 import { Cursor, type Source } from '../flow/cursor.js';
 import { openGroups } from '../flow/groups.js';
 import { jobStream } from '../flow/job-stream.js';
@@ -61,7 +62,7 @@ export class SigningPool {
 
   constructor(options: PoolOptions = {}) {
     this.#runtime = new Runtime(options);
-    this.#snapshots = new Snapshots(this.#runtime.threads.size);
+    this.#snapshots = new Snapshots(this.#runtime.sharedMemory, this.#runtime.threads.size);
   }
 
   bucket(target: Target): Bucket {
@@ -158,6 +159,7 @@ export class SigningPool {
       readAlgorithm(algorithm, ['sha256', 'sha1']);
       const [keyBytes, message] = [snapshotData('The key', key), snapshotData('The data', data)];
       const { hmac } = await this.#runtime.engines.primitives();
+      await giveWay();
       return hmac(algorithm, keyBytes, message).toString('hex');
     });
   }

@@ -2,7 +2,7 @@ import { runTask } from '../../workers/run-task.js';
 import { messageOf, SignpoolError, type Warn } from '../errors.js';
 import { isCrowded } from '../flow/budget.js';
 import type { Cancellation } from '../flow/cancellation.js';
-import { Slots } from '../flow/slots.js';
+import { Slots, SlotsByLength } from '../flow/slots.js';
 import { MOST_HASHES_A_THREAD } from '../tasks/hash.js';
 import type { ResultOf, Task } from '../tasks/protocol.js';
 import { WorkerSupply } from './worker-supply.js';
@@ -14,6 +14,8 @@ const ATTEMPTS = 4;
  */
 const REPAYING_MS = 250;
 
+/** For tasks this short a thread gets spares, which hide the round trip. */
+const SHORT_MS = 8;
 /** Sending a task and taking its result costs the calling thread about half of this. */
 const WORTH_SENDING_MS = 0.1;
 
@@ -28,19 +30,19 @@ export class Threads {
   /** Tasks that worker threads have finished. */
   completed = 0;
   readonly #supply: WorkerSupply;
-  // Long hashes queue apart, so that they never hold up a short task. A spare short task a thread hides the
-  // round trip.
-  readonly #long: Slots;
-  readonly #short: Slots;
+  // Tasks from different queues share a thread slice by slice, so a short one never waits for a long one to end.
+  readonly #signing: Slots;
+  readonly #hashing: SlotsByLength;
   /** Hashes on the calling thread, each of which holds a buffer and a file. */
-  readonly #local = new Slots(MOST_HASHES_A_THREAD);
+  readonly #local = new SlotsByLength(() => MOST_HASHES_A_THREAD);
   #workSoFarMs = 0;
 
   constructor(size: number, warn: Warn) {
     this.size = size;
     this.#supply = new WorkerSupply(size, warn);
-    this.#long = new Slots(Math.max(1, size));
-    this.#short = new Slots(Math.max(1, 3 * size));
+    const slotsFor = (ms: number): number => Math.max(1, ms <= SHORT_MS ? 3 * size : size);
+    this.#signing = new Slots(slotsFor(0));
+    this.#hashing = new SlotsByLength(slotsFor);
   }
 
   get areReady(): boolean {
@@ -48,10 +50,11 @@ export class Threads {
   }
 
   stats(): { threads: number; running: number; queued: number } {
+    const queues = [this.#signing, ...this.#hashing.all()];
     return {
       threads: this.areReady || this.#supply.isStarting ? this.size : 0,
-      running: this.#long.taken + this.#short.taken,
-      queued: this.#long.waiting + this.#short.waiting,
+      running: queues.reduce((sum, { taken }) => sum + taken, 0),
+      queued: queues.reduce((sum, { waiting }) => sum + waiting, 0),
     };
   }
 
@@ -66,9 +69,9 @@ export class Threads {
     if (!this.areReady && Math.max(leftMs, this.#workSoFarMs) >= REPAYING_MS) void this.start();
   }
 
-  /** Waits for the threads if they have not started. */
-  run<T extends Task>(task: T, cancellation: Cancellation): Promise<ResultOf<T>> {
-    const slots = task.kind === 'hashRanges' ? this.#long : this.#short;
+  /** Waits for the threads if they have not started. `jobMs` is the estimate for all the hashing that the task is part of. */
+  run<T extends Task>(task: T, cancellation: Cancellation, jobMs = 0): Promise<ResultOf<T>> {
+    const slots = task.kind === 'sign' ? this.#signing : this.#hashing.of(jobMs);
     return slots.run(cancellation, async () => {
       for (let attempt = 1; ; attempt++) {
         cancellation.throwIfCancelled();
@@ -80,18 +83,19 @@ export class Threads {
           return result;
         } catch (cause) {
           cancellation.throwIfCancelled();
-          workers.retire();
-          if (attempt < ATTEMPTS) continue;
-          const message = `A task failed on ${ATTEMPTS} worker threads in a row: ${messageOf(cause)}`;
+          // A pool that loses a thread retires. Any other error is the task's own, and would only come again.
+          if (workers.isRetired && attempt < ATTEMPTS) continue;
+          const where = attempt > 1 ? `${attempt} worker threads in a row` : 'a worker thread';
+          const message = `A task failed on ${where}: ${messageOf(cause)}`;
           throw new SignpoolError('WORKER_FAILED', message, { cause });
         }
       }
     });
   }
 
-  runLocally<T extends Task>(task: T, cancellation: Cancellation): Promise<ResultOf<T>> {
+  runLocally<T extends Task>(task: T, cancellation: Cancellation, jobMs = 0): Promise<ResultOf<T>> {
     if (task.kind === 'sign') return runTask(task);
-    return this.#local.run(cancellation, () => runHere(task, cancellation));
+    return this.#local.of(jobMs).run(cancellation, () => runHere(task, cancellation));
   }
 
   /** Tasks that threads have already are finished there. Later ones run on the calling thread. */

@@ -13,6 +13,8 @@ const IS_TAKEN = 3;
 const CONSUMED = IS_TAKEN + SEATS;
 const CELLS = CONSUMED + SEATS;
 
+export const FEED_BYTES = SLOTS * SLOT_BYTES + 4 * CELLS;
+
 /**
  * A ring of shared memory. The calling thread writes turns into it, and the task in each seat reads them all.
  * Once it is closed nobody waits for anybody, so a task that dies or is stopped cannot hang the others.
@@ -21,7 +23,7 @@ export class Feed {
   readonly memory: SharedArrayBuffer;
   readonly #cells: Int32Array;
 
-  constructor(memory: SharedArrayBuffer = new SharedArrayBuffer(SLOTS * SLOT_BYTES + 4 * CELLS)) {
+  constructor(memory: SharedArrayBuffer) {
     this.memory = memory;
     this.#cells = new Int32Array(memory, SLOTS * SLOT_BYTES, CELLS);
   }

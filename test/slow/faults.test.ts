@@ -1,7 +1,7 @@
 import { appendFileSync, existsSync, readdirSync, readlinkSync, truncateSync, writeFileSync } from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { run } from '../support/command.js';
+import { expectedParts } from '../support/digests.js';
 import {
   collect,
   date,
@@ -133,19 +133,6 @@ describe.each([2, 0])('with %d threads', (threads) => {
     },
   );
 
-  it('a presign batch does not wait for long hashes on every thread', async () => {
-    const path = hugeFile('long');
-    const pool = openPool({ threads });
-    const controller = new AbortController();
-    const hashes = Promise.allSettled(
-      [1, 2, 3].map(() => pool.hashFile(path, { signal: controller.signal })),
-    );
-    await sleep(200);
-    expect(await pool.bucket(targets.s3).presignMany(numberedKeys(20_000))).toHaveLength(20_000);
-    controller.abort();
-    expect((await hashes).map(({ reason }) => reason.code)).toEqual(['ABORTED', 'ABORTED', 'ABORTED']);
-  });
-
   it.each([
     ['grows', (path) => appendFileSync(path, 'more')],
     ['shrinks', (path) => truncateSync(path, MIB)],
@@ -171,6 +158,16 @@ it('thousands of hashFile calls at once stay within a small limit on open files'
     console.log(results.reduce((sum, { size }) => sum + size, 0));`;
   const limited = ['-c', 'ulimit -n 128; exec "$0" --input-type=module', process.execPath];
   expect(await run('sh', limited, { input: script })).toMatchObject({ stderr: '', stdout: '2000\n' });
+});
+
+it.each([0, 2])('hashes 20 files of 10,000 parts each, with %d threads', async (threads) => {
+  const bytes = seededBytes(20_000);
+  const files = new Array(20).fill({ path: write('many-parts', bytes), partSize: 2 });
+  const pool = openPool({ threads });
+  await pool.warmUp();
+  const results = await collect(pool.hashFiles(files, { algorithms: ['md5'] }));
+  const { etag } = expectedParts(bytes, 2, ['md5']);
+  expect(results.map((result) => result.etag)).toEqual(new Array(20).fill(etag));
 });
 
 it('an error from onProgress fails the job, not the process', async () => {

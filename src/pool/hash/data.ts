@@ -1,6 +1,6 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { now } from '../../clock.js';
 import { SignpoolError } from '../../errors.js';
+import { giveWay, isOverBudget } from '../../flow/budget.js';
 import { Cursor } from '../../flow/cursor.js';
 import { chunksOf } from '../../hashing/blob.js';
 import { combineParts } from '../../hashing/combine-parts.js';
@@ -11,14 +11,19 @@ import type { Digests, HashResult, Part, PartsResult } from '../../hashing/types
 import type { HashJob } from './job.js';
 import { hashInOnePiece } from './parts.js';
 
-/** The event loop gets a turn after each mebibyte, and after this many chunks, which may be empty. */
-const CHUNKS_PER_TURN = 1024;
+/** Hashing this much costs less than making a task of it. */
+const SHORT_BYTES = 2 ** 16;
 
 /** Bytes are read in place. */
 export async function hashData(job: HashJob, data: string | Uint8Array | Blob): Promise<HashResult> {
-  if (!isBlob(data)) return hashInOnePiece(job, readData('The data', data));
-  job.progress.total ??= data.size;
-  return hashStream(job, new Cursor(chunksOf(data)));
+  if (isBlob(data)) {
+    job.progress.total ??= data.size;
+    return hashStream(job, new Cursor(chunksOf(data)));
+  }
+  const bytes = readData('The data', data);
+  if (bytes.length > SHORT_BYTES) return hashInOnePiece(job, bytes);
+  job.progress.total ??= bytes.length;
+  return hashStream(job, new Cursor([bytes]));
 }
 
 /** One part after the other, because a Blob can be larger than memory. */
@@ -35,11 +40,11 @@ export async function hashStream(job: HashJob, cursor: Cursor<Bytes>): Promise<H
   const { runtime, cancellation, progress } = job;
   const startedAt = now();
   try {
+    await giveWay();
     const plan = await runtime.engines.forHashing(job.algorithms, 1, false);
     const digester = new Digester(await loadPlan(plan), 1);
     let size = 0;
-    for (let chunks = 1; ; chunks++) {
-      if (chunks % CHUNKS_PER_TURN === 0) await cancellation.race(nextTurn());
+    for (;;) {
       cursor.isWaiting = true;
       const step = await cancellation.race(cursor.iterator.next());
       cursor.isWaiting = false;
@@ -47,12 +52,13 @@ export async function hashStream(job: HashJob, cursor: Cursor<Bytes>): Promise<H
       if (!isBytes(step.value))
         throw new SignpoolError('INVALID_INPUT', 'A stream to hash must yield bytes, not text or objects.');
       const chunk = readData('A chunk', step.value);
-      for (let offset = 0; offset < chunk.length; offset += MIB) {
+      // An empty chunk is a slice too, or endless ones would hold the event loop.
+      for (let offset = 0; offset === 0 || offset < chunk.length; offset += MIB) {
         const slice = chunk.subarray(offset, offset + MIB);
         digester.update([slice]);
         progress.add(slice.length);
         size += slice.length;
-        if (size % MIB < slice.length) await cancellation.race(nextTurn());
+        if (isOverBudget()) await cancellation.race(giveWay());
       }
     }
     cursor.markEnded();

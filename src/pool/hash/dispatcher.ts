@@ -7,7 +7,6 @@ import { TaskControl } from '../../tasks/control.js';
 import { type HashWork, isUnshared, type Outcome, type SmallFiles } from '../../tasks/hash.js';
 import type { Range } from '../../tasks/range-reader.js';
 import type { Runtime } from '../runtime.js';
-import { Feeds } from './feeds.js';
 import type { Progress } from './progress.js';
 
 /** Shorter ranges of a buffer go to a worker as copies, which costs less than a feed's turns. */
@@ -17,6 +16,8 @@ const WORTH_SPLITTING_BYTES = 8 * MIB;
 interface Placement {
   plan: EnginePlan;
   staysHere: boolean;
+  /** An estimate for all the tasks that were planned together. */
+  jobMs: number;
 }
 
 /** Gives undefined if a worker gave up. */
@@ -37,24 +38,30 @@ export class Dispatcher {
 
   smallFiles(paths: string[], placement: Placement): Promise<SmallFiles> {
     return this.#run(paths.length, placement, (work, isHere) =>
-      this.#runtime.run({ kind: 'hashSmallFiles', paths, ...work }, this.#cancellation, isHere),
+      this.#runtime.run(
+        { kind: 'hashSmallFiles', paths, ...work },
+        this.#cancellation,
+        isHere,
+        placement.jobMs,
+      ),
     );
   }
 
   /** The ranges are some of `total` that are hashed at once. */
   ranges(ranges: Range[], total: number, placement: Placement): Promise<Outcome[]> {
-    const { threads } = this.#runtime;
+    const { threads, feeds } = this.#runtime;
+    const { jobMs } = placement;
     const longest = Math.max(...ranges.map(({ size }) => size));
     return this.#run(ranges.length, placement, (work, isHere) => {
       const task = { kind: 'hashRanges', ranges, ...work } as const;
-      if (isHere) return threads.runLocally(task, this.#cancellation);
+      if (isHere) return threads.runLocally(task, this.#cancellation, jobMs);
       const share = longest < WORTH_SPLITTING_BYTES ? 1 : Math.floor(threads.size / total);
       const idle = threads.size - threads.stats().running;
       const seats = Math.max(1, Math.min(share, idle, work.plan.length));
       if (seats > 1 || (longest >= WORTH_FEEDING_BYTES && ranges.some(isUnshared)))
-        return Feeds.of(threads).run({ ...work, ranges, seats }, this.#cancellation);
+        return feeds.run({ ...work, ranges, seats, jobMs }, this.#cancellation);
       // With a core to spare, it is faster to have that read ahead.
-      return threads.run({ ...task, mayBlock: total >= threads.size }, this.#cancellation);
+      return threads.run({ ...task, mayBlock: total >= threads.size }, this.#cancellation, jobMs);
     });
   }
 

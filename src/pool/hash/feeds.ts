@@ -1,24 +1,25 @@
-import { clearInterval, setInterval } from 'node:timers';
+import { keepAlive } from '../../clock.js';
 import { copyInto } from '../../engines/buffers.js';
 import type { Failure } from '../../files/errors.js';
+import { giveWay } from '../../flow/budget.js';
 import type { Cancellation } from '../../flow/cancellation.js';
 import { slices } from '../../flow/groups.js';
-import { Slots } from '../../flow/slots.js';
+import { SlotsByLength } from '../../flow/slots.js';
 import { splitPlan } from '../../hashing/costs.js';
 import { widthOf } from '../../hashing/digester.js';
 import { TaskControl } from '../../tasks/control.js';
-import { Feed } from '../../tasks/feed.js';
+import { FEED_BYTES, Feed } from '../../tasks/feed.js';
 import type { FedRangesTask, HashWork, Outcome } from '../../tasks/hash.js';
 import { openRange, type Range, Turns } from '../../tasks/range-reader.js';
+import type { SharedMemory } from '../shared-memory.js';
 import type { Threads } from '../threads.js';
 
 interface FedWork extends HashWork {
   ranges: Range[];
   /** How many threads may share the algorithms. More than one only for a lone range. */
   seats: number;
+  jobMs: number;
 }
-
-const ofThreads = new WeakMap<Threads, Feeds>();
 
 /**
  * Runs tasks on bytes that the calling thread passes them through shared memory: a buffer of the caller's, which
@@ -26,35 +27,30 @@ const ofThreads = new WeakMap<Threads, Feeds>();
  */
 export class Feeds {
   readonly #threads: Threads;
-  /** One feed a thread, however many calls wait. */
-  readonly #slots: Slots;
-  readonly #spares: Feed[] = [];
+  readonly #memory: SharedMemory;
+  /** One feed a thread for jobs of like length, however many calls wait. */
+  readonly #slots: SlotsByLength;
 
-  static of(threads: Threads): Feeds {
-    const feeds = ofThreads.get(threads) ?? new Feeds(threads);
-    ofThreads.set(threads, feeds);
-    return feeds;
-  }
-
-  private constructor(threads: Threads) {
+  constructor(threads: Threads, memory: SharedMemory) {
     this.#threads = threads;
-    this.#slots = new Slots(threads.size);
+    this.#memory = memory;
+    this.#slots = new SlotsByLength(() => threads.size);
   }
 
   /** Gives undefined if a task gave up. */
   run(work: FedWork, cancellation: Cancellation): Promise<Outcome[] | undefined> {
-    return this.#slots.run(cancellation, async () => {
-      const feed = this.#spares.pop() ?? new Feed();
+    return this.#slots.of(work.jobMs).run(cancellation, async () => {
+      const feed = new Feed(this.#memory.take(FEED_BYTES));
       feed.reopen();
       const stopListening = cancellation.onCancel(() => feed.close());
       // Waiting on shared memory does not keep a process alive.
-      const keepAlive = setInterval(() => {}, 60_000);
+      const letProcessEnd = keepAlive();
       try {
         return await this.#runSeats(feed, work, cancellation);
       } finally {
-        clearInterval(keepAlive);
+        letProcessEnd();
         stopListening();
-        this.#spares.push(feed);
+        this.#memory.giveBack(feed.memory);
       }
     });
   }
@@ -68,7 +64,7 @@ export class Feeds {
       const task: FedRangesTask = { kind: 'hashRanges', ranges, plan, control, feed: feed.memory, seat };
       let outcomes: Outcome[] | undefined;
       try {
-        outcomes = await this.#threads.run(task, cancellation);
+        outcomes = await this.#threads.run(task, cancellation, work.jobMs);
         return outcomes;
       } finally {
         if (!outcomes) feed.close();
@@ -94,6 +90,7 @@ async function fill(feed: Feed, { ranges, plan }: FedWork, seats: number): Promi
       const turns = new Turns(some);
       let isSound = true;
       const writeTurn = async (slot: Buffer): Promise<void> => {
+        await giveWay();
         const { position } = turns;
         for (const [lane, place] of turns.next(slot).entries()) {
           const chunk = (await readers[lane]?.read(place, position)) ?? place;

@@ -1,9 +1,9 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { JobOptions } from '../../checks.js';
 import { atIndex } from '../../errors.js';
 import { fromFailure } from '../../files/errors.js';
 import { readPath, statFile } from '../../files/paths.js';
 import { type FileVersion, versionOf } from '../../files/version.js';
+import { giveWay } from '../../flow/budget.js';
 import { inOrder, type Started, started } from '../../flow/in-order.js';
 import { isCrc } from '../../hashing/algorithms.js';
 import { planForCrcs } from '../../hashing/part-plan.js';
@@ -44,7 +44,7 @@ export async function* hashManyFiles(
     for await (const requests of groups) {
       yield started(startGroup(job, requests));
       // Small files and bad rows wait for nothing, so a source that never does would shut out timers and abort.
-      await nextTurn();
+      await giveWay();
     }
   }
   let index = 0;

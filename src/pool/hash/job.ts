@@ -1,6 +1,7 @@
 import { type JobOptions, readJobOptions } from '../../checks.js';
 import type { Algorithm, EnginePlan } from '../../engines/engine.js';
 import { LANES } from '../../engines/simd/kernel.js';
+import { giveWay, isOverBudget } from '../../flow/budget.js';
 import type { Cancellation } from '../../flow/cancellation.js';
 import { quietly } from '../../flow/in-order.js';
 import { isCrc, readAlgorithms } from '../../hashing/algorithms.js';
@@ -11,6 +12,7 @@ import type { HashOptions } from '../../hashing/types.js';
 import { isUnshared, type Outcome, type SmallFiles } from '../../tasks/hash.js';
 import type { Range } from '../../tasks/range-reader.js';
 import type { Runtime } from '../runtime.js';
+import { isWorthHandingOver } from '../threads.js';
 import { Dispatcher } from './dispatcher.js';
 import { Progress } from './progress.js';
 import { shareOut } from './share-out.js';
@@ -54,6 +56,7 @@ export class HashJob {
     const outcomes: Promise<Outcome>[] = [];
     const longestFirst = ranges.map((range, at) => ({ ...range, at })).sort((a, b) => b.size - a.size);
     for (const task of await this.share(longestFirst)) {
+      if (isOverBudget()) await giveWay();
       const running = task.run();
       for (const [lane, { at }] of task.ranges.entries())
         outcomes[at] = quietly(running.then((all) => all[lane] as Outcome));
@@ -67,6 +70,7 @@ export class HashJob {
     const { threads, engines } = this.runtime;
     const bytes = ranges.reduce((sum, { size }) => sum + size, 0);
     const staysHere = !this.#repaysThreads(ranges, bytes);
+    const jobMs = estimateMs(this.algorithms, bytes) + ranges.length * MS_PER_SMALL_FILE;
     const fairShare = Math.ceil(ranges.length / (staysHere ? 1 : threads.size));
     const planFor = (streams: number): Promise<EnginePlan> =>
       engines.forHashing(this.algorithms, streams, bytes >= WORTH_MEASURING_BYTES);
@@ -74,7 +78,7 @@ export class HashJob {
     return shareOut(ranges, { fairShare, width }).map((some) => ({
       ranges: some,
       run: async () =>
-        this.#dispatcher.ranges(some, ranges.length, { plan: await planFor(some.length), staysHere }),
+        this.#dispatcher.ranges(some, ranges.length, { plan: await planFor(some.length), staysHere, jobMs }),
     }));
   }
 
@@ -86,18 +90,20 @@ export class HashJob {
   async smallFiles(paths: string[]): Promise<SmallFiles> {
     const { threads, engines } = this.runtime;
     const count = paths.length;
-    const isFew = count < BREAK_EVEN_FILES;
-    if (!isFew) threads.startIfRepaid(count * MS_PER_SMALL_FILE, 0);
+    const jobMs = count * MS_PER_SMALL_FILE;
+    await giveWay();
+    const isFew = count < BREAK_EVEN_FILES && !isWorthHandingOver(jobMs);
+    if (!isFew) threads.startIfRepaid(jobMs, 0);
     const plan = await engines.forHashing(this.algorithms, count, count >= WORTH_MEASURING_FILES);
-    return this.#dispatcher.smallFiles(paths, { plan, staysHere: isFew || !threads.areReady });
+    return this.#dispatcher.smallFiles(paths, { plan, staysHere: isFew || !threads.areReady, jobMs });
   }
 
   #repaysThreads(ranges: readonly Range[], bytes: number): boolean {
     const { threads, engines } = this.runtime;
     // The kernel folds a buffer about as fast as it can be copied to another thread.
     const isFoldable = engines.mayFold && this.algorithms.every(isCrc) && ranges.some(isUnshared);
-    if (bytes < BREAK_EVEN_BYTES || isFoldable) return false;
     const ms = estimateMs(this.algorithms, bytes);
+    if (isFoldable || (bytes < BREAK_EVEN_BYTES && !isWorthHandingOver(ms))) return false;
     threads.startIfRepaid(ms, ms);
     return threads.stats().threads > 0;
   }

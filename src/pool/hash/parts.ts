@@ -1,6 +1,7 @@
 import { SignpoolError } from '../../errors.js';
 import { fromFailure } from '../../files/errors.js';
 import type { FileVersion } from '../../files/version.js';
+import { giveWay } from '../../flow/budget.js';
 import { inOrder, type Started, started } from '../../flow/in-order.js';
 import { combineParts } from '../../hashing/combine-parts.js';
 import { digestOf } from '../../hashing/digester.js';
@@ -45,6 +46,7 @@ export async function* streamParts(job: HashJob, source: Source, spans: Span[]):
 export async function collectParts(job: HashJob, source: Source, spans: Span[]): Promise<Part[]> {
   const size = sizeOf(source);
   const parts: Part[] = [];
+  await giveWay();
   try {
     for await (const part of streamParts(job, source, spans)) parts.push(part);
   } catch (error) {

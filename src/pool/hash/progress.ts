@@ -1,5 +1,5 @@
-import { clearInterval, setInterval } from 'node:timers';
 import type { JobOptions } from '../../checks.js';
+import { after } from '../../clock.js';
 import type { Cancellation } from '../../flow/cancellation.js';
 import type { TaskControl } from '../../tasks/control.js';
 
@@ -13,7 +13,7 @@ export class Progress {
   readonly #running = new Set<TaskControl>();
   #finished = 0;
   #reported = -1;
-  #timer?: NodeJS.Timeout;
+  #isPolling = false;
 
   constructor(onProgress: JobOptions['onProgress'], cancellation: Cancellation) {
     this.#onProgress = onProgress;
@@ -23,21 +23,26 @@ export class Progress {
   watch(control: TaskControl): void {
     if (!this.#onProgress) return;
     this.#running.add(control);
-    this.#timer ??= setInterval(() => this.#report(), POLL_MS).unref();
+    if (!this.#isPolling) this.#pollLater();
   }
 
   unwatch(control: TaskControl): void {
     this.#running.delete(control);
-    if (this.#running.size === 0) {
-      clearInterval(this.#timer);
-      this.#timer = undefined;
-    }
     this.add(control.progress());
   }
 
   add(bytes: number): void {
     this.#finished += bytes;
     this.#report();
+  }
+
+  #pollLater(): void {
+    this.#isPolling = this.#running.size > 0;
+    const poll = (): void => {
+      this.#report();
+      this.#pollLater();
+    };
+    if (this.#isPolling) after(POLL_MS, poll, { ref: false });
   }
 
   #report(): void {

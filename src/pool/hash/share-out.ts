@@ -2,6 +2,8 @@ import { MIB } from '../../hashing/part-plan.js';
 
 /** A task of this size hides its round trip. */
 const TASK_BYTES = 32 * MIB;
+/** However small they are: a task is made, posted and answered in one go. */
+const MOST_RANGES = 1024;
 
 interface Shares {
   /** The most ranges a task can take and still leave every thread its own. */
@@ -19,7 +21,9 @@ export function shareOut<R extends { size: number }>(
   let task: R[] = [];
   let taskBytes = 0;
   for (const range of ranges) {
-    const isFull = task.length >= fairShare || (task.length % width === 0 && taskBytes >= TASK_BYTES);
+    const isFull =
+      task.length >= Math.min(fairShare, MOST_RANGES) ||
+      (task.length % width === 0 && taskBytes >= TASK_BYTES);
     // Lanes take as long as their longest range, so a far shorter one would leave its lane idle.
     const sizes = [task[0]?.size ?? 0, range.size];
     const isLopsided = Math.max(...sizes) > Math.max(2 * Math.min(...sizes), MIB);

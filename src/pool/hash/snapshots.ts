@@ -1,17 +1,19 @@
 import { copyInto } from '../../engines/buffers.js';
 import { type Data, LARGEST_SNAPSHOT_BYTES, readData, snapshotData } from '../../hashing/data.js';
 import { MIB } from '../../hashing/part-plan.js';
+import type { SharedMemory } from '../shared-memory.js';
 
 /** Fresh memory for fewer bytes costs next to nothing. */
 const WORTH_SHARING_BYTES = MIB / 4;
 
 /** Copies the caller's bytes into shared memory that is used again, where a worker needs no second copy. */
 export class Snapshots {
-  readonly #spares: SharedArrayBuffer[] = [];
+  readonly #memory: SharedMemory;
   #unlent: number;
 
   /** Beyond `most` calls at once, a copy is an ordinary buffer. */
-  constructor(most: number) {
+  constructor(memory: SharedMemory, most: number) {
+    this.#memory = memory;
     this.#unlent = most;
   }
 
@@ -20,7 +22,7 @@ export class Snapshots {
     if (typeof data === 'string' || !this.#isWorthSharing(data.byteLength))
       return use(snapshotData('The data', data));
     const bytes = readData('The data', data);
-    const memory = this.#spares.pop() ?? new SharedArrayBuffer(LARGEST_SNAPSHOT_BYTES);
+    const memory = this.#memory.take(LARGEST_SNAPSHOT_BYTES);
     const copy = Buffer.from(memory, 0, bytes.length);
     copyInto(copy, bytes);
     this.#unlent--;
@@ -28,7 +30,7 @@ export class Snapshots {
       return await use(copy);
     } finally {
       this.#unlent++;
-      this.#spares.push(memory);
+      this.#memory.giveBack(memory);
     }
   }
 

@@ -1,3 +1,4 @@
+import { giveWay } from '../../flow/budget.js';
 import type { Cancellation } from '../../flow/cancellation.js';
 import { inOrder, type Started, started } from '../../flow/in-order.js';
 import { startDigester } from '../../hashing/digester.js';
@@ -16,6 +17,7 @@ import type { ChunkSource } from './chunked-source.js';
 /** Small chunks are read, hashed and handed over in blocks of about this size. */
 const BLOCK_BYTES = 2 * MIB;
 const MOST_BYTES_AHEAD = 32 * MIB;
+const SMALLEST_MEMORY_BYTES = MIB / 4;
 
 export interface ChunkedBody extends Pick<ChunkedUpload, 'chunkSize' | 'checksum'>, Pick<Plan, 'onProgress'> {
   source: ChunkSource;
@@ -23,7 +25,7 @@ export interface ChunkedBody extends Pick<ChunkedUpload, 'chunkSize' | 'checksum
 }
 
 interface Block {
-  bytes: Uint8Array;
+  bytes: Uint8Array<SharedArrayBuffer>;
   chunks: HashedChunk[];
 }
 
@@ -53,12 +55,14 @@ export async function* encodeBody(
   const window = Math.min(runtime.window, Math.ceil(MOST_BYTES_AHEAD / blockSize));
   const job = new HashJob(runtime, {}, cancellation);
   const trailer = await startTrailer(checksum);
-  const spares: ArrayBufferLike[] = [];
+  // In few sizes, so that it fits the next body too.
+  const memorySize = 2 ** Math.ceil(Math.log2(Math.max(blockSize, SMALLEST_MEMORY_BYTES)));
   const reader = await source.open();
 
   async function hashBlock(offset: number): Promise<Block> {
-    const memory = spares.pop() ?? new SharedArrayBuffer(blockSize);
+    const memory = runtime.sharedMemory.take(memorySize);
     const bytes = new Uint8Array(memory, 0, Math.min(blockSize, source.size - offset));
+    await giveWay();
     await reader.read(bytes, offset);
     const parts = await collectParts(job, bytes, planParts(bytes.length, chunkSize).spans);
     const chunks = parts.map(({ offset, size, digests }) => ({
@@ -78,9 +82,10 @@ export async function* encodeBody(
     let done = 0;
     for await (const { bytes, chunks } of inOrder(work(), window)) {
       await reader.assertUnchanged?.();
+      await giveWay();
       trailer?.update(bytes);
       const encoded = encodeChunks(chain, chunks);
-      spares.push(bytes.buffer);
+      runtime.sharedMemory.giveBack(bytes.buffer);
       done += bytes.length;
       onProgress?.(done, source.size);
       yield encoded;

@@ -43,6 +43,8 @@ function blobReader(blob: Blob): SourceReader {
         let at = 0;
         for await (const chunk of chunksOf(blob.slice(offset, offset + block.length)))
           at += readData('body', chunk).copy(block, at);
+        // The rest of the block holds the bytes of another upload.
+        if (at < block.length) throw new Error('it is shorter than its size.');
       } catch (cause) {
         throw new SignpoolError('INVALID_PAYLOAD', `The Blob cannot be read: ${messageOf(cause)}`, { cause });
       }
