@@ -90,7 +90,7 @@ describe.each([
   it('leaves the optional peers out, and names the one that a profile needs', async () => {
     expect(['bullmq', '@aws-sdk'].filter((peer) => existsSync(join(app, 'node_modules', peer)))).toEqual([]);
     const config =
-      '[default]\naws_access_key_id = a\naws_secret_access_key = b\n[profile p]\ncredential_process = x';
+      '[default]\naws_access_key_id = a\naws_secret_access_key = b\n[profile p]\nrole_arn = x\nsource_profile = default';
     writeFileSync(join(app, 'aws-config'), config);
     const sign = (...flags) =>
       run(process.execPath, ['node_modules/.bin/signpool', 'sign', 'k', ...S3, ...flags], {
