@@ -5,7 +5,7 @@ import { loadEngine } from '../src/engines/load.js';
 import { native } from '../src/engines/native.js';
 import { Kernel, LANES, SLACK_BYTES } from '../src/engines/simd/kernel.js';
 import { signInLanes } from '../src/engines/simd/signer.js';
-import { DIGEST, Encoding, placeholder } from '../src/engines/template.js';
+import { BASE64_DIGEST, DIGEST, Encoding, placeholder } from '../src/engines/template.js';
 import { seeded } from './support/arbitraries.js';
 import { hexDigest, seededBytes } from './support/fixtures.js';
 
@@ -97,7 +97,7 @@ describe.each(['simd', 'hash-wasm', 'native'])('the %s engine', (name) => {
 });
 
 const text = fc.string({ unit: fc.constantFrom('a', '/', '-', '\n'), maxLength: 150, size: 'max' });
-const ENCODINGS = [Encoding.raw, Encoding.component, Encoding.path, Encoding.singleSlashPath];
+const ENCODINGS = Object.values(Encoding).filter((encoding) => encoding < Encoding.digest);
 
 /** Any number of values, each used any number of times in any encoding. Every item takes one of the templates. */
 const anyBatch = (() => {
@@ -126,7 +126,7 @@ const anyBatch = (() => {
     });
   const value = fc
     .tuple(
-      fc.constantFrom('腾', 'é', '😀', ' ', '/', 'a', 'a/ '),
+      fc.constantFrom('腾', 'é', '😀', ' ', '/', 'a', 'a/ ', "!'()*+"),
       fc.oneof({ weight: 20, arbitrary: fc.nat(70) }, fc.constant(3000)),
     )
     .map(([unit, count]) => unit.repeat(count));
@@ -146,6 +146,15 @@ const anyBatch = (() => {
     });
 })();
 
+const signedDirectly = (batch) => ({
+  ...batch,
+  templates: batch.templates.map((template) => ({
+    ...template,
+    stringToSign: template.canonical,
+    output: template.output.replace(DIGEST, BASE64_DIGEST),
+  })),
+});
+
 it('the signing kernel writes only inside the buffers laid out for it, whatever the templates', () => {
   const kernel = new Kernel();
   const layOut = kernel.layOut.bind(kernel);
@@ -162,12 +171,12 @@ it('the signing kernel writes only inside the buffers laid out for it, whatever 
     return addresses;
   };
   // A lane that ran over would spoil its neighbour's signature, which no guard shows.
-  const property = fc.property(anyBatch, (batch) => {
+  const property = fc.property(fc.oneof(anyBatch, anyBatch.map(signedDirectly)), (batch) => {
     const output = Buffer.from(signInLanes(kernel, batch));
     expect(areGuardsWhole()).toBe(true);
     expect(output.equals(native.signBatch(batch))).toBe(true);
   });
-  fc.assert(property, seeded(150));
+  fc.assert(property, seeded(250));
 });
 
 // V8 swaps in optimised code in the background, and under --experimental-wasm-revectorize that code is wider.

@@ -15,6 +15,14 @@ export function encodePath(text: string): string {
   return UNRESERVED_OR_SLASH.test(text) ? text : encodeComponent(text).replaceAll('%2F', '/');
 }
 
+export function encodeLoosely(text: string): string {
+  return UNRESERVED.test(text) ? text : encodeURIComponent(text).replaceAll("'", '%27');
+}
+
+export function encodeLoosePath(text: string): string {
+  return UNRESERVED_OR_SLASH.test(text) ? text : encodeLoosely(text).replaceAll('%2F', '/');
+}
+
 /** For text that follows a slash: escapes the second slash of each pair, so that no `//` is sent. */
 export function encodeSingleSlashPath(text: string): string {
   return `/${encodePath(text)}`.replaceAll('//', '/%2F').slice(1);

@@ -1,25 +1,7 @@
 import { DIGEST_BYTES, type Primitives, type SigningBatch, type SigningHash } from './engine.js';
+import { fill, forEachItem } from './fill.js';
 import { BLOCK_BYTES, INNER_PAD, OUTER_PAD, writeKeyBlock } from './hmac-pads.js';
-import { encodeComponent, encodePath, encodeSingleSlashPath } from './percent-encoding.js';
-import { DIGEST, Encoding, type ParsedText, parseText, type Template } from './template.js';
-
-const ENCODERS = {
-  [Encoding.raw]: (value: string) => value,
-  [Encoding.component]: encodeComponent,
-  [Encoding.path]: encodePath,
-  [Encoding.singleSlashPath]: encodeSingleSlashPath,
-};
-
-/** Most values are in both the canonical text and the output, so `encoded` keeps them by placeholder. */
-function fill({ pieces, ending }: ParsedText, values: string[], encoded: string[], digest: string): string {
-  let text = '';
-  for (const { literal, slot, encoding } of pieces) {
-    const at = slot * Encoding.digest + encoding;
-    if (encoding !== Encoding.digest) encoded[at] ??= ENCODERS[encoding](values[slot] as string);
-    text += literal + (encoding === Encoding.digest ? digest : encoded[at]);
-  }
-  return text + ending;
-}
+import { DIGEST, Encoding, isDirect, parseText, type Template } from './template.js';
 
 type HexDigest = Primitives['hexDigest'];
 type SignOne = (values: string[], hexDigest: HexDigest) => string;
@@ -27,7 +9,7 @@ type SignOne = (values: string[], hexDigest: HexDigest) => string;
 const prepared = new WeakMap<Template, SignOne>();
 
 /** Both HMAC messages are laid out once, so that a signature is three one-shot hashes. */
-function prepare(hash: SigningHash, template: Template): SignOne {
+function prepareHashed(hash: SigningHash, template: Template): SignOne {
   const canonical = parseText(template.canonical);
   const output = parseText(template.output);
   const stringToSign = template.stringToSign.replace(DIGEST, '00'.repeat(DIGEST_BYTES[hash]));
@@ -37,12 +19,40 @@ function prepare(hash: SigningHash, template: Template): SignOne {
   writeKeyBlock(inner, template.key, INNER_PAD);
   writeKeyBlock(outer, template.key, OUTER_PAD);
   inner.write(stringToSign, BLOCK_BYTES, 'latin1');
-  const sign: SignOne = (values, hexDigest) => {
+  return (values, hexDigest) => {
     const encoded: string[] = new Array(values.length * Encoding.digest);
     inner.write(hexDigest(hash, fill(canonical, values, encoded, '')), digestAt, 'latin1');
     outer.write(hexDigest(hash, inner), BLOCK_BYTES, 'hex');
     return fill(output, values, encoded, hexDigest(hash, outer));
   };
+}
+
+function prepareDirect(hash: SigningHash, template: Template): SignOne {
+  const asText = (bytes: string): string => Buffer.from(bytes, 'latin1').toString();
+  const { pieces, ending } = parseText(template.stringToSign);
+  const stringToSign = {
+    pieces: pieces.map((piece) => ({ ...piece, literal: asText(piece.literal) })),
+    ending: asText(ending),
+  };
+  const output = parseText(template.output);
+  let inner = Buffer.alloc(0);
+  const outer = Buffer.alloc(BLOCK_BYTES + DIGEST_BYTES[hash]);
+  writeKeyBlock(outer, template.key, OUTER_PAD);
+  return (values, hexDigest) => {
+    const text = fill(stringToSign, values, [], '');
+    if (inner.length < BLOCK_BYTES + 3 * text.length) {
+      inner = Buffer.alloc(BLOCK_BYTES + 4 * text.length);
+      writeKeyBlock(inner, template.key, INNER_PAD);
+    }
+    const message = inner.subarray(0, BLOCK_BYTES + inner.write(text, BLOCK_BYTES));
+    outer.write(hexDigest(hash, message), BLOCK_BYTES, 'hex');
+    const signature = Buffer.from(hexDigest(hash, outer), 'hex').toString('base64');
+    return fill(output, values, [], encodeURIComponent(signature));
+  };
+}
+
+function prepare(hash: SigningHash, template: Template): SignOne {
+  const sign = (isDirect(template) ? prepareDirect : prepareHashed)(hash, template);
   prepared.set(template, sign);
   return sign;
 }
@@ -57,18 +67,10 @@ export function signOne(
 }
 
 /** Signs a batch one item at a time. */
-export function signOneByOne(
-  { hash, templates, templateOf, bounds, text }: SigningBatch,
-  hexDigest: HexDigest,
-): Uint8Array {
-  const joined = text.join('');
+export function signOneByOne(batch: SigningBatch, hexDigest: HexDigest): Uint8Array {
   let lines = '';
-  let bound = 0;
-  for (const index of templateOf) {
-    const template = templates[index] as Template;
-    const values: string[] = [];
-    while (values.length < template.valueCount) values.push(joined.slice(bounds[bound], bounds[++bound]));
-    lines += signOne(hash, template, values, hexDigest);
-  }
+  forEachItem(batch, (template, values) => {
+    lines += signOne(batch.hash, template, values, hexDigest);
+  });
   return Buffer.from(lines, 'latin1');
 }

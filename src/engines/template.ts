@@ -6,19 +6,29 @@ export interface Template {
   canonical: string;
   /** DIGEST stands for the hash of the canonical text. */
   stringToSign: string;
-  /** DIGEST stands for the signature, and occurs once. */
+  /** DIGEST or BASE64_DIGEST stands for the signature, and occurs once. */
   output: string;
   /** A derived key of at most one hash block. */
   key: Uint8Array;
   valueCount: number;
 }
 
-export const Encoding = { raw: 0, component: 1, path: 2, singleSlashPath: 3, digest: 4 } as const;
+/** The loose ones leave `!()*` as they are. */
+export const Encoding = {
+  raw: 0,
+  component: 1,
+  path: 2,
+  singleSlashPath: 3,
+  looseComponent: 4,
+  loosePath: 5,
+  digest: 6,
+  base64Digest: 7,
+} as const;
 export type Encoding = (typeof Encoding)[keyof typeof Encoding];
 
 const FIRST_PLACEHOLDER = 0x100;
 const CODES_PER_SLOT = 8;
-const PLACEHOLDER = /([\u0100-\uffff])/;
+export const PLACEHOLDER = /([\u0100-\uffff])/;
 
 /** One character outside ASCII, so that ordinary string code can build a template. They sort by slot. */
 export function placeholder(slot: number, encoding: Encoding): string {
@@ -26,6 +36,13 @@ export function placeholder(slot: number, encoding: Encoding): string {
 }
 
 export const DIGEST: string = placeholder(0, Encoding.digest);
+/** Padded, and then percent-encoded. */
+export const BASE64_DIGEST: string = placeholder(0, Encoding.base64Digest);
+
+/** A signature in base64 is over `stringToSign` alone, which then holds the values, and its literals as bytes. */
+export function isDirect({ output }: Template): boolean {
+  return output.includes(BASE64_DIGEST);
+}
 
 interface Piece {
   literal: string;

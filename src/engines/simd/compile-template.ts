@@ -1,5 +1,5 @@
 import { BLOCK_BYTES, INNER_PAD, OUTER_PAD, writeKeyBlock } from '../hmac-pads.js';
-import { DIGEST, type ParsedText, parseText, type Template } from '../template.js';
+import { isDirect, type ParsedText, PLACEHOLDER, parseText, type Template } from '../template.js';
 import { type Kernel, LANES } from './kernel.js';
 
 // The layout of Template and Piece in assembly/batch.ts.
@@ -10,6 +10,7 @@ const END_OF_TEXT = 0xffff;
 
 const LONGEST_HEX_DIGEST = 64;
 const LONGEST_ESCAPE = 3;
+const LONGEST_BASE64_DIGEST = 44 * LONGEST_ESCAPE;
 
 export interface CompiledTemplate {
   bytes: Uint8Array;
@@ -21,8 +22,8 @@ export interface CompiledTemplate {
 
 export function compileTemplate(kernel: Kernel, hash: number, template: Template): CompiledTemplate {
   const { canonical, stringToSign, output, valueCount, key } = template;
-  const digestAt = stringToSign.indexOf(DIGEST);
-  const constantBlocks = stringToSign.slice(0, digestAt - (digestAt % BLOCK_BYTES));
+  const constant = stringToSign.split(PLACEHOLDER, 1)[0] as string;
+  const constantBlocks = constant.slice(0, constant.length - (constant.length % BLOCK_BYTES));
   const sources = [canonical, stringToSign.slice(constantBlocks.length), output];
   const texts = sources.map(parseText);
 
@@ -40,7 +41,9 @@ export function compileTemplate(kernel: Kernel, hash: number, template: Template
   return {
     bytes,
     valueCount,
-    fixedBytes: Math.max(...sources.map((source) => source.length)) + LONGEST_HEX_DIGEST,
+    fixedBytes:
+      Math.max(...sources.map((source) => source.length)) +
+      (isDirect(template) ? LONGEST_BASE64_DIGEST : LONGEST_HEX_DIGEST),
     growth: LONGEST_ESCAPE * Math.max(...texts.map(mostUsesOfOneValue)),
   };
 }

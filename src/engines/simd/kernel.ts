@@ -22,6 +22,7 @@ interface Exports {
   queueEnding(hash: number, lane: number, message: number, bytes: number, totalBytes: number): void;
   absorb(hash: number, blocksRepeat: boolean): void;
   storeDigests(hash: number): void;
+  signBatchDirectly(batch: number): number;
   signBatch(batch: number): number;
 }
 

@@ -1,11 +1,12 @@
 import type { SigningBatch } from '../engine.js';
-import type { Template } from '../template.js';
+import { isDirect, type Template } from '../template.js';
 import { type CompiledTemplate, compileTemplate, STATES_BYTES } from './compile-template.js';
 import { KERNEL_HASHES, type Kernel, LANES, SLACK_BYTES } from './kernel.js';
 
 // The sizes of Batch and Item in assembly/batch.ts.
-const BATCH_BYTES = 36;
+const BATCH_BYTES = 40;
 const ITEM_BYTES = 16;
+const SIGNATURE_BYTES = 32;
 
 const compiled = new WeakMap<Template, CompiledTemplate>();
 
@@ -56,16 +57,19 @@ export function signInLanes(kernel: Kernel, batch: SigningBatch): Uint8Array {
   const byteBounds = isAscii ? batch.bounds : boundsInUtf8(batch);
   const { longest, total } = worstCase(batch.templateOf, byteBounds, templates);
   const laneBytes = Math.ceil((longest + SLACK_BYTES) / 64) * 64;
-  const [record, firstTemplate, templateOf, bounds, text, items, laneBuffers, output] = kernel.layOut([
-    BATCH_BYTES,
-    templates.reduce((sum, template) => sum + template.bytes.length, 0),
-    batch.templateOf.byteLength,
-    batch.bounds.byteLength,
-    textBytes,
-    count * ITEM_BYTES,
-    LANES * laneBytes,
-    total,
-  ]);
+  const areDirect = batch.templates.some(isDirect);
+  const [record, firstTemplate, templateOf, bounds, text, items, signatures, laneBuffers, output] =
+    kernel.layOut([
+      BATCH_BYTES,
+      templates.reduce((sum, template) => sum + template.bytes.length, 0),
+      batch.templateOf.byteLength,
+      batch.bounds.byteLength,
+      textBytes,
+      count * ITEM_BYTES,
+      areDirect ? count * SIGNATURE_BYTES : 0,
+      LANES * laneBytes,
+      total,
+    ]);
 
   const { bytes, words } = kernel;
   let at = firstTemplate;
@@ -81,7 +85,11 @@ export function signInLanes(kernel: Kernel, batch: SigningBatch): Uint8Array {
   words.set(byteBounds, bounds / 4);
   at = text;
   for (const piece of batch.text) at += bytes.write(piece, at, isAscii ? 'latin1' : 'utf8');
-  words.set([hash, count, templateOf, bounds, text, items, laneBuffers, laneBytes, output], record / 4);
+  words.set(
+    [hash, count, templateOf, bounds, text, items, signatures, laneBuffers, laneBytes, output],
+    record / 4,
+  );
 
-  return bytes.subarray(output, output + kernel.exports.signBatch(record));
+  const { signBatch, signBatchDirectly } = kernel.exports;
+  return bytes.subarray(output, output + (areDirect ? signBatchDirectly : signBatch)(record));
 }

@@ -11,6 +11,8 @@ export class Batch {
   text: usize;
   /** Room for an Item each. */
   items: usize;
+  /** For `signBatchDirectly`: room for a digest each. */
+  signatures: usize;
   laneBuffers: usize;
   laneBytes: usize;
   output: usize;

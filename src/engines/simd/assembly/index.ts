@@ -1,6 +1,6 @@
 export { digestBytes, resetState } from './hashes';
 export { absorb, DIGESTS, queueBlocks, queueEnding, storeDigests } from './lanes';
-export { signBatch } from './sign';
+export { signBatch, signBatchDirectly } from './sign';
 export { STATE } from './state';
 
 /** The kernel allocates nothing. Memory from here on is the caller's to lay out. */

@@ -1,9 +1,10 @@
 import { Batch, END_OF_TEXT, INNER_STATE_BEFORE, Item, OUTER_STATE_BEFORE, Piece, Template } from './batch';
 import { compress, digestBytes, resetState } from './hashes';
 import { absorb, DIGEST_STRIDE, DIGESTS, gatherRows, queueEnding, storeDigests } from './lanes';
-import { ACTIVE, BLOCK, GROUP, LANES, ROW, STATE, WORDS, width } from './state';
-import { copy, DIGEST, percentEncode, RAW, writeHex } from './text';
+import { ACTIVE, BLOCK, GROUP, LANES, ROW, STATE, useLanes, WORDS, width } from './state';
+import { BASE64_DIGEST, copy, DIGEST, percentEncode, RAW, writeBase64, writeHex } from './text';
 
+const SIGNATURE_BYTES: usize = 32;
 const LENGTH_CLASSES: usize = 256;
 const FIRST_OF_LENGTH = memory.data(256 * 4, 16);
 const LANE_ITEMS = memory.data(16 * 4, 16);
@@ -23,6 +24,8 @@ function render(batch: Batch, item: Item, text: usize, start: usize, digest: usi
     if (piece.encoding === DIGEST) {
       lastDigestAt = to;
       to = writeHex(to, digest, digestBytes(batch.hash));
+    } else if (piece.encoding === BASE64_DIGEST) {
+      to = writeBase64(to, digest, digestBytes(batch.hash));
     } else {
       const bounds = item.bounds + <usize>piece.slot * 4;
       const from = batch.text + load<usize>(bounds);
@@ -87,42 +90,44 @@ function hashOuterHmacs(batch: Batch, lanes: usize): void {
   storeDigests(batch.hash);
 }
 
-function signLanes(batch: Batch, lanes: usize): void {
-  hashCanonicalTexts(batch, lanes);
+function signLanes(batch: Batch, lanes: usize, isDirect: bool): void {
+  useLanes(lanes);
+  if (!isDirect) hashCanonicalTexts(batch, lanes);
   hashInnerHmacs(batch, lanes);
   hashOuterHmacs(batch, lanes);
   for (let lane: usize = 0; lane < lanes; lane++) {
-    writeHex(itemIn(lane).signature, digestOf(lane), digestBytes(batch.hash));
+    if (isDirect) copy(itemIn(lane).signature, digestOf(lane), SIGNATURE_BYTES);
+    else writeHex(itemIn(lane).signature, digestOf(lane), digestBytes(batch.hash));
   }
 }
 
-/** Writes each item's line in order, with room for its signature, and files the item under its length. */
-function writeLines(batch: Batch): usize {
+function itemAt(batch: Batch, index: usize): Item {
+  return changetype<Item>(batch.items + index * offsetof<Item>());
+}
+
+/** Gives each item its template and its values. */
+function startItems(batch: Batch): void {
   memory.fill(FIRST_OF_LENGTH, 0, LENGTH_CLASSES * 4);
-  let to = batch.output;
   let bounds = batch.bounds;
   for (let index: usize = 0; index < batch.count; index++) {
-    const item = changetype<Item>(batch.items + index * offsetof<Item>());
+    const item = itemAt(batch, index);
     item.template = changetype<Template>(load<usize>(batch.templateOf + index * 4));
     item.bounds = bounds;
     bounds += item.template.valueCount * 4;
-
-    const end = render(batch, item, item.template.output, to, DIGESTS);
-    item.signature = lastDigestAt;
-    const first = FIRST_OF_LENGTH + ((end - to) % LENGTH_CLASSES) * 4;
-    item.next = load<usize>(first);
-    store<usize>(first, changetype<usize>(item));
-    to = end;
   }
-  return to;
+}
+
+function fileUnder(length: usize, item: Item): void {
+  const first = FIRST_OF_LENGTH + (length % LENGTH_CLASSES) * 4;
+  item.next = load<usize>(first);
+  store<usize>(first, changetype<usize>(item));
 }
 
 /**
- * Returns the length of the output. Items of one length are hashed together: their lanes end together,
- * and the blocks after the key repeat from one set of lanes to the next, which spares their schedules.
+ * Items of one length are hashed together: their lanes end together, and the blocks after the key repeat
+ * from one set of lanes to the next, which spares their schedules.
  */
-export function signBatch(batch: Batch): usize {
-  const end = writeLines(batch);
+function signByLength(batch: Batch, isDirect: bool): void {
   let lanes: usize = 0;
   for (let length: usize = 0; length < LENGTH_CLASSES; length++) {
     for (
@@ -132,9 +137,40 @@ export function signBatch(batch: Batch): usize {
     ) {
       store<usize>(lanes * 4, item, LANE_ITEMS);
       lanes = (lanes + 1) % LANES;
-      if (lanes === 0) signLanes(batch, LANES);
+      if (lanes === 0) signLanes(batch, LANES, isDirect);
     }
   }
-  if (lanes > 0) signLanes(batch, lanes);
-  return end - batch.output;
+  if (lanes > 0) signLanes(batch, lanes, isDirect);
+}
+
+/** Writes the lines first, with room for their signatures. Returns the length of the output. */
+export function signBatch(batch: Batch): usize {
+  startItems(batch);
+  let to = batch.output;
+  for (let index: usize = 0; index < batch.count; index++) {
+    const item = itemAt(batch, index);
+    const end = render(batch, item, item.template.output, to, DIGESTS);
+    item.signature = lastDigestAt;
+    fileUnder(end - to, item);
+    to = end;
+  }
+  signByLength(batch, false);
+  return to - batch.output;
+}
+
+/** For templates whose values are in the string to sign. The lines come last, because escaped base64 has no fixed length. */
+export function signBatchDirectly(batch: Batch): usize {
+  startItems(batch);
+  for (let index: usize = 0; index < batch.count; index++) {
+    const item = itemAt(batch, index);
+    item.signature = batch.signatures + index * SIGNATURE_BYTES;
+    fileUnder(load<usize>(item.bounds + item.template.valueCount * 4) - load<usize>(item.bounds), item);
+  }
+  signByLength(batch, true);
+  let to = batch.output;
+  for (let index: usize = 0; index < batch.count; index++) {
+    const item = itemAt(batch, index);
+    to = render(batch, item, item.template.output, to, item.signature);
+  }
+  return to - batch.output;
 }

@@ -4,9 +4,13 @@
 export const RAW: u32 = 0;
 const PATH: u32 = 2;
 const SINGLE_SLASH_PATH: u32 = 3;
-export const DIGEST: u32 = 4;
+const LOOSE_COMPONENT: u32 = 4;
+const LOOSE_PATH: u32 = 5;
+export const DIGEST: u32 = 6;
+export const BASE64_DIGEST: u32 = 7;
 
 const SLASH: u8 = 0x2f;
+const EQUALS: u8 = 0x3d;
 const PERCENT: u8 = 0x25;
 
 export function copy(to: usize, from: usize, bytes: usize): usize {
@@ -34,8 +38,20 @@ function upperHexDigit(nibble: u8): u8 {
   return nibble + (nibble < 10 ? 0x30 : 0x37);
 }
 
+function writeEscape(to: usize, byte: u8): usize {
+  store<u8>(to, PERCENT);
+  store<u8>(to, upperHexDigit(byte >> 4), 1);
+  store<u8>(to, upperHexDigit(byte & 15), 2);
+  return to + 3;
+}
+
+/** One of `!()*`. */
+function isLoose(byte: u8): bool {
+  return byte === 0x21 || (byte >= 0x28 && byte <= 0x2a);
+}
+
 export function percentEncode(start: usize, from: usize, bytes: usize, encoding: u32): usize {
-  const extra = i8x16.splat(encoding === PATH ? SLASH : 0x5f);
+  const extra = i8x16.splat(encoding === PATH || encoding === LOOSE_PATH ? SLASH : 0x5f);
   let to = start;
   let at: usize = 0;
   while (at < bytes) {
@@ -47,14 +63,11 @@ export function percentEncode(start: usize, from: usize, bytes: usize, encoding:
     if (plain === 16 || at === bytes) continue;
 
     const byte = load<u8>(from + at++);
-    if (byte === SLASH && encoding === SINGLE_SLASH_PATH && to !== start && load<u8>(to - 1) !== SLASH) {
-      to++;
-    } else {
-      store<u8>(to, PERCENT);
-      store<u8>(to, upperHexDigit(byte >> 4), 1);
-      store<u8>(to, upperHexDigit(byte & 15), 2);
-      to += 3;
-    }
+    const stays =
+      encoding === SINGLE_SLASH_PATH
+        ? byte === SLASH && to !== start && load<u8>(to - 1) !== SLASH
+        : encoding >= LOOSE_COMPONENT && isLoose(byte);
+    to = stays ? to + 1 : writeEscape(to, byte);
   }
   return to;
 }
@@ -73,4 +86,27 @@ export function writeHex(to: usize, digest: usize, bytes: usize): usize {
   writeHex16(to, digest);
   writeHex16(to + 2 * (bytes - 16), digest + bytes - 16);
   return to + 2 * bytes;
+}
+
+/** RFC 4648, table 1. */
+const BASE64_DIGITS = memory.data<u8>([
+  65, 66, 67, 68, 69, 70, 71, 72, 73, 74, 75, 76, 77, 78, 79, 80, 81, 82, 83, 84, 85, 86, 87, 88, 89, 90, 97,
+  98, 99, 100, 101, 102, 103, 104, 105, 106, 107, 108, 109, 110, 111, 112, 113, 114, 115, 116, 117, 118, 119,
+  120, 121, 122, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 43, 47,
+]);
+
+/** Percent-encoded, of a digest whose length leaves two bytes over, as those of SHA-1 and SHA-256 do. */
+export function writeBase64(start: usize, digest: usize, bytes: usize): usize {
+  let to = start;
+  for (let at: usize = 0; at < bytes; at += 3) {
+    const isLast = at + 3 > bytes;
+    const group = bswap(load<u32>(digest + at)) & (isLast ? 0xffff0000 : 0xffffff00);
+    for (let shift = 26; shift >= (isLast ? 14 : 8); shift -= 6) {
+      const value = (group >> shift) & 63;
+      const digit = load<u8>(value, BASE64_DIGITS);
+      store<u8>(to, digit);
+      to = value < 62 ? to + 1 : writeEscape(to, digit);
+    }
+  }
+  return writeEscape(to, EQUALS);
 }
