@@ -17,8 +17,13 @@ export { type PartRange, type PoolStats, SigningPool } from './pool/signing-pool
 export type { Verdict } from './providers/claims/verdict.js';
 export type { Entries } from './signing/request/entries.js';
 export type {
+  AnyTarget,
+  AzureCredentials,
+  AzureTarget,
   ChunkedRequest,
   Credentials,
+  GoogleCredentials,
+  GoogleTarget,
   Item,
   PostForm,
   RequestFields,
@@ -28,6 +33,7 @@ export type {
   SignedRequest,
   SignOptions,
   Target,
+  UserDelegationKey,
 } from './signing/types.js';
 export { type VerifyOptions, verify } from './verify/index.js';
 export type { ReceivedRequest } from './verify/receive.js';

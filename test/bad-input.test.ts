@@ -94,7 +94,7 @@ it('refuses a string where a list of keys is wanted', async () => {
 });
 
 it.each([
-  ['INVALID_PROVIDER', { provider: 'gcs' }],
+  ['INVALID_PROVIDER', { provider: 'ftp' }],
   ...['', undefined, 'eu west', 'a/b', 'EU-WEST-1'].map((region) => ['INVALID_REGION', { region }]),
   ['INVALID_REGION', { provider: 'ks3', region: 'MARS' }],
   ...['', undefined, 'a/b', 'a b', '..', 'a@evil.example', 5].map((bucket) => ['INVALID_BUCKET', { bucket }]),

@@ -2,7 +2,15 @@ import { createHash, createHmac } from 'node:crypto';
 import OSS from 'ali-oss';
 import { verify } from 'signpool';
 import { describe, expect, it } from 'vitest';
-import { catchWarnings, credentials, date, hosts, openBucket, secretFor, targets } from './support/fixtures.js';
+import {
+  catchWarnings,
+  credentials,
+  date,
+  hosts,
+  openBucket,
+  secretFor,
+  targets,
+} from './support/fixtures.js';
 import { expectedRequest, expectedUrl } from './support/oracles.js';
 
 const reasonFor = async (request, more) => (await verify(request, { secretFor, now: date, ...more })).reason;
@@ -15,7 +23,9 @@ const sha256 = (data) => createHash('sha256').update(data).digest('hex');
 
 describe('a URL', () => {
   it.each(['#/../other', '#?acl', '#', '?&'])('is malformed with %s after its path', async (end) => {
-    const request = asReceived(await expectedRequest(targets.s3, { key: 'k', payloadHash: sha256('') }, { date }));
+    const request = asReceived(
+      await expectedRequest(targets.s3, { key: 'k', payloadHash: sha256('') }, { date }),
+    );
     expect(await reasonFor(request)).toBeUndefined();
     expect(await reasonFor({ ...request, url: request.url + end })).toBe('malformed');
   });
@@ -24,7 +34,9 @@ describe('a URL', () => {
     const url = await expectedUrl(targets.s3, 'k.pdf', { date });
     expect(await reasonFor({ method: 'GET', url: `${url}#page=2` })).toBeUndefined();
     expect(await reasonFor({ method: 'GET', url: `${url}#/../other` })).toBe('malformed');
-    expect(await reasonFor({ method: 'GET', url: `${url}#a`, headers: { host: hosts.s3 } })).toBe('malformed');
+    expect(await reasonFor({ method: 'GET', url: `${url}#a`, headers: { host: hosts.s3 } })).toBe(
+      'malformed',
+    );
   });
 
   it.each([
@@ -140,7 +152,10 @@ describe('on OSS', () => {
       'x-oss-credential': `${accessKeyId}/20260304/cn-hangzhou/oss/aliyun_v4_request`,
       'x-oss-date': '20260304T050607Z',
     };
-    const policy = JSON.stringify({ expiration: '2026-03-05T00:00:00Z', conditions: [identity, ...conditions] });
+    const policy = JSON.stringify({
+      expiration: '2026-03-05T00:00:00Z',
+      conditions: [identity, ...conditions],
+    });
     const signed = { policy: btoa(policy), 'x-oss-signature': client.signPostObjectPolicyV4(policy, date) };
     const fields = { key: 'any', ...identity, ...signed, ...more };
     expect(await reasonFor({ method: 'POST', url: `https://${hosts.oss}`, fields })).toBe(reason);

@@ -1,6 +1,7 @@
+import { sign as signWithKey } from 'node:crypto';
 import { loadEngine } from '../src/engines/load.js';
 import { native } from '../src/engines/native.js';
-import type { SignTask } from '../src/tasks/sign.js';
+import type { SignTask, SignTextsTask } from '../src/tasks/sign.js';
 
 export async function sign({ engine, batch, spare }: SignTask): Promise<Uint8Array> {
   // A thread may be refused the memory for WebAssembly that the calling thread got. The bytes are the same.
@@ -11,4 +12,8 @@ export async function sign({ engine, batch, spare }: SignTask): Promise<Uint8Arr
   const output = Buffer.from(memory, 0, lines.length);
   output.set(lines);
   return output;
+}
+
+export async function signTexts({ key, texts }: SignTextsTask): Promise<string[]> {
+  return texts.map((text) => signWithKey('sha256', Buffer.from(text), key).toString('hex'));
 }

@@ -4,7 +4,7 @@ import { now } from '../clock.js';
 import { atIndex, describe, type ErrorCode, SignpoolError } from '../errors.js';
 import { aborted } from '../flow/cancellation.js';
 import type { FileHash, SigningPool } from '../index.js';
-import type { Target } from '../signing/types.js';
+import type { AnyTarget } from '../signing/types.js';
 import { combineRanges } from './combine.js';
 import { invalidJob, readJobData, readSignOptions } from './job-data.js';
 import type { CombinePartsJob, HashFilesJob, HashPartsJob, JobData, PresignJob } from './jobs.js';
@@ -13,7 +13,7 @@ import { confineTo } from './roots.js';
 export interface ProcessorOptions {
   pool: SigningPool;
   /** Targets by the name that jobs use, so that credentials never enter Redis. */
-  buckets?: Record<string, Target>;
+  buckets?: Record<string, AnyTarget>;
   /** The folders that jobs may read. */
   roots?: string[];
 }

@@ -3,7 +3,7 @@ import type { FilePath } from '../files/paths.js';
 import type { Source } from '../flow/cursor.js';
 import { readEach } from '../flow/groups.js';
 import { jobStream } from '../flow/job-stream.js';
-import { signForm } from '../signing/post-form.js';
+import type { Location } from '../signing/location.js';
 import { readForm } from '../signing/request/form.js';
 import { type Request, readItem } from '../signing/request/item.js';
 import { type Plan, readOptions } from '../signing/request/options.js';
@@ -36,7 +36,7 @@ export interface BucketTarget {
   readonly region: string;
   /** Left out for a custom domain. */
   readonly bucket?: string;
-  /** The signed address that keys follow. It ends in a slash. */
+  /** The signed address that keys follow. It ends in a slash. An Azure account's is known once its credentials are. */
   readonly url: string;
 }
 
@@ -66,7 +66,7 @@ export interface Bucket {
 
 export function createBucket(runtime: Runtime, signer: Signer): Bucket {
   const { target } = signer;
-  const { origin, root, bucket } = target.location;
+  const described = new WeakMap<Location, BucketTarget>();
   const queue = new CallQueue(runtime, signer);
 
   async function presignWatched(request: Request, plan: Plan): Promise<string> {
@@ -88,12 +88,15 @@ export function createBucket(runtime: Runtime, signer: Signer): Bucket {
     });
 
   return {
-    target: Object.freeze({
-      provider: target.provider.name,
-      region: target.region,
-      bucket,
-      url: origin + root,
-    }),
+    get target() {
+      const { location } = signer;
+      const { origin, root, bucket } = location;
+      const known =
+        described.get(location) ??
+        Object.freeze({ provider: target.provider.name, region: target.region, bucket, url: origin + root });
+      described.set(location, known);
+      return known;
+    },
 
     // Not async, which would cost every call a second promise and three more microtasks.
     presign(item, options = {}) {
@@ -145,7 +148,7 @@ export function createBucket(runtime: Runtime, signer: Signer): Bucket {
       runtime.job(options, async (cancellation) => {
         const plan = readOptions(target, 'url', options);
         const form = readForm(target, given, plan);
-        const signed = signForm(await signer.config(plan, cancellation), form);
+        const signed = await signer.signForm(form, { plan, cancellation });
         runtime.totals.signed++;
         return signed;
       }),

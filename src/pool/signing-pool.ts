@@ -17,7 +17,7 @@ import {
 } from '../hashing/part-plan.js';
 import type { HashOptions, HashResult, Part, PartsResult } from '../hashing/types.js';
 import type { KeyCacheStats } from '../signing/key-cache.js';
-import type { Target } from '../signing/types.js';
+import type { AnyTarget } from '../signing/types.js';
 import { type Bucket, createBucket } from './bucket.js';
 import type { EnginesUsed } from './engine-choice.js';
 import { hashBlobParts, hashData, hashStream } from './hash/data.js';
@@ -65,7 +65,7 @@ export class SigningPool {
     this.#snapshots = new Snapshots(this.#runtime.sharedMemory, this.#runtime.threads.size);
   }
 
-  bucket(target: Target): Bucket {
+  bucket(target: AnyTarget): Bucket {
     this.#runtime.assertOpen();
     return createBucket(this.#runtime, new Signer(this.#runtime, target));
   }

@@ -69,7 +69,7 @@ export class Threads {
     if (!this.areReady && Math.max(leftMs, this.#workSoFarMs) >= REPAYING_MS) void this.start();
   }
 
-  /** Waits for the threads if they have not started. `jobMs` is the estimate for all the hashing that the task is part of. */
+  /** Waits for the threads if they have not started. `jobMs` is the estimate for all the work that the task is part of. */
   run<T extends Task>(task: T, cancellation: Cancellation, jobMs = 0): Promise<ResultOf<T>> {
     const slots = task.kind === 'sign' ? this.#signing : this.#hashing.of(jobMs);
     return slots.run(cancellation, async () => {

@@ -11,6 +11,8 @@ export interface HostForm {
   needsEndpoint?: boolean;
   /** The vendor offers this host for another provider's signatures. */
   signsAs?: ProviderName;
+  /** It takes S3's signatures as well as the vendor's. */
+  takesS3?: boolean;
   /** The server reads a plus sign in a path as a space, and its console writes spaces so. */
   plusIsSpace?: boolean;
 }

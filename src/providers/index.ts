@@ -1,8 +1,11 @@
 import { checkOptionsObject } from '../checks.js';
 import { describe, SignpoolError, type Warn } from '../errors.js';
+import type { Address } from '../signing/location.js';
 import { type ResolvedTarget, resolveTarget } from '../signing/target.js';
-import type { ProviderName, Target } from '../signing/types.js';
+import type { AnyTarget, ProviderName } from '../signing/types.js';
+import { azure } from './azure/index.js';
 import { cos } from './cos/index.js';
+import { gcs } from './gcs/index.js';
 import { type HostParts, takeHostApart } from './hosts.js';
 import { ks3 } from './ks3/index.js';
 import { oss } from './oss/index.js';
@@ -14,7 +17,7 @@ export interface VendorHost extends HostParts {
   provider: ProviderName;
 }
 
-export const PROVIDERS: readonly Vendor[] = [s3, ks3, wos, cos, oss];
+export const PROVIDERS: readonly Vendor[] = [s3, ks3, wos, cos, oss, gcs, azure];
 
 export function readProvider(given: unknown): Vendor {
   const provider = PROVIDERS.find(({ name }) => name === given);
@@ -32,7 +35,10 @@ export function readHost(hostname: string): VendorHost | undefined {
   return undefined;
 }
 
-export function readTarget(target: Target, warn: Warn = () => {}): ResolvedTarget {
+export function readTarget(
+  target: Pick<AnyTarget, 'provider'> & Partial<Address>,
+  warn: Warn = () => {},
+): ResolvedTarget {
   checkOptionsObject(target, 'The target');
   return resolveTarget(readProvider(target.provider), target, warn);
 }

@@ -1,4 +1,11 @@
+import type { ChunkEncoder, ChunkedUpload } from '../signing/chunks.js';
+import type { Pair } from '../signing/parameter.js';
 import type { Provider } from '../signing/provider.js';
+import type { Fields } from '../signing/request/fields.js';
+import type { Request } from '../signing/request/item.js';
+import type { SigningConfig } from '../signing/signing-config.js';
+import type { ResolvedTarget } from '../signing/target.js';
+import type { ChunkedRequest, Credentials } from '../signing/types.js';
 import type { Signatures } from './claims/claim.js';
 import type { HostForm } from './hosts.js';
 import type { Store } from './store.js';
@@ -11,9 +18,17 @@ export interface KeyVariables {
   expiration?: string;
 }
 
+export type Environment = Readonly<Record<string, string | undefined>>;
+
 /** What the vendor's own tools read from the environment. */
 export interface Variables {
   keys: KeyVariables[];
+  /** Credentials that are no pair of keys. `advice` names their variables. */
+  own?: { advice: string; read(env: Environment): object | undefined };
+  /** Makes a pair of keys into what the provider takes. */
+  fromKeys?(keys: Credentials): object;
+  /** Credentials in a JSON file, which a variable names, or else the vendor's tools have left. */
+  keyFile?: { variable: string; fallback(env: Environment, home: string): string };
   region?: string[];
   /** The vendor's tools take a host without a scheme here. */
   endpoint?: string[];
@@ -32,11 +47,23 @@ export interface Addresses {
   withoutScheme?(text: string): NamedObject | undefined;
   /** Parameters that its tools put into a signed URL, besides those that signing reserves. */
   toolParameters?: RegExp;
+  /** The parameters of a URL that choose a version of its object, besides `versionId`. */
+  versionParameters?: string[];
 }
 
 export interface NamedObject {
   bucket: string;
   key: string;
+  /** Where the address has one. */
+  host?: string;
+}
+
+/** How a body is signed while it is sent. */
+export interface ChunkScheme {
+  read(target: ResolvedTarget, given: ChunkedRequest, common: Fields): ChunkedUpload;
+  /** The request to sign, and the length of its body. `trailer` need only be as long as the real one. */
+  frame(upload: ChunkedUpload, size: number, trailer: Pair | undefined): { request: Request; length: number };
+  startEncoder(config: SigningConfig, authorization: string): ChunkEncoder;
 }
 
 /** All that is true of one vendor: how it signs, and what the rest of signpool needs to know. */
@@ -45,5 +72,7 @@ export interface Vendor extends Provider {
   addresses: Addresses;
   variables: Variables;
   signatures: Signatures;
+  /** Unless it lacks them. */
+  chunks?: ChunkScheme;
   store: Store;
 }

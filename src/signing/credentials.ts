@@ -1,12 +1,23 @@
+import type { KeyObject } from 'node:crypto';
 import { isRecord, isValidDate } from '../checks.js';
 import { SignpoolError } from '../errors.js';
 import { checkLimit, MAX_CREDENTIAL_CHARACTERS } from './limits.js';
 import type { Credentials } from './types.js';
 
-const VISIBLE_ASCII = /^[!-~]+$/;
+/** Signs elsewhere, with a key that we do not hold. */
+export type SignFunction = (bytes: Uint8Array) => Promise<Uint8Array>;
+
+export type PrivateKey = KeyObject | SignFunction;
+
+/** Any provider's credentials, once they are read. With a private key, the secret is empty. */
+export interface SigningCredentials extends Credentials {
+  privateKey?: PrivateKey;
+}
+
+export const VISIBLE_ASCII = /^[!-~]+$/;
 const AUTHORIZATION_SEPARATORS = /[,&]/;
 
-function invalid(field: string, rule: string): SignpoolError {
+export function invalidField(field: string, rule: string): SignpoolError {
   return new SignpoolError(
     'INVALID_CREDENTIALS',
     ({ option }) => `The ${option(field)} of the credentials must be ${rule}.`,
@@ -29,19 +40,19 @@ export function readCredentials(value: unknown): Credentials {
     !VISIBLE_ASCII.test(accessKeyId) ||
     AUTHORIZATION_SEPARATORS.test(accessKeyId)
   ) {
-    throw invalid('accessKeyId', 'ASCII text without spaces, commas or ampersands');
+    throw invalidField('accessKeyId', 'ASCII text without spaces, commas or ampersands');
   }
   if (
     typeof secretAccessKey !== 'string' ||
     !secretAccessKey.isWellFormed() ||
     /[\r\n]/.test(secretAccessKey)
   ) {
-    throw invalid('secretAccessKey', 'one line of text');
+    throw invalidField('secretAccessKey', 'one line of text');
   }
   if (sessionToken !== undefined && (typeof sessionToken !== 'string' || !VISIBLE_ASCII.test(sessionToken))) {
-    throw invalid('sessionToken', 'ASCII text without spaces');
+    throw invalidField('sessionToken', 'ASCII text without spaces');
   }
-  if (expiration !== undefined && !isValidDate(expiration)) throw invalid('expiration', 'a valid Date');
+  if (expiration !== undefined && !isValidDate(expiration)) throw invalidField('expiration', 'a valid Date');
   const longest = Math.max(accessKeyId.length, secretAccessKey.length, sessionToken?.length ?? 0);
   checkLimit('A field of the credentials', longest, MAX_CREDENTIAL_CHARACTERS, 'characters');
   return { accessKeyId, secretAccessKey, sessionToken, expiration: expiration && new Date(expiration) };

@@ -1,5 +1,6 @@
 import { describe, SignpoolError, type Warn } from '../errors.js';
 import type { Message } from '../wording.js';
+import type { SigningCredentials } from './credentials.js';
 import type { ProviderName, Target } from './types.js';
 
 export interface Location {
@@ -19,10 +20,12 @@ export interface Location {
 export type Address = Omit<Target, 'provider' | 'credentials' | 'credentialsTimeout'>;
 
 /** What a bucket's name implies. Each field that is given wins over the address's own, and the region's host. */
-export interface Placement extends Partial<Pick<Address, 'region' | 'service' | 'pathStyle'>> {
+export interface Placement extends Partial<Pick<Address, 'region' | 'service' | 'pathStyle' | 'endpoint'>> {
   serviceHost?: string;
   /** What stands for the bucket in the host, where that is not its name. */
   label?: string;
+  /** The first label of the host is an account, which may have the bucket's name. */
+  hostNamesAccount?: boolean;
   tokenParameter?: string;
 }
 
@@ -33,8 +36,11 @@ export interface HostRules {
   scopeRegion?(region: string): string;
   /** The host that a bucket's name goes before, if the region has one. */
   serviceHost(region: string): string | undefined;
-  /** Throws for a bucket that cannot be the provider's. */
-  place?(address: Address): Placement;
+  /** For a provider that needs none. */
+  defaultRegion?: string;
+  /** Throws for a bucket that cannot be the provider's. It gets credentials only if it `placesByCredentials`. */
+  place?(address: Address, credentials?: SigningCredentials): Placement;
+  placesByCredentials?: boolean;
 }
 
 export const DNS_LABEL = /^[a-z0-9](?:[a-z0-9-]{0,61}[a-z0-9])?$/;
@@ -48,7 +54,8 @@ export function locate(provider: ProviderName, address: Address & Placement, war
   let { host, pathname: root } = url;
   if (bucket !== undefined || endpoint === undefined) {
     const label = address.label ?? readBucketName(bucket);
-    if (endpoint !== undefined) warnIfDoubled(url, label, warn);
+    if (endpoint !== undefined)
+      warnIfDoubled(address.hostNamesAccount ? '' : url.hostname, root, label, warn);
     if (usesPathStyle(label, url.hostname, address.pathStyle)) root += `${label}/`;
     else host = `${label}.${host}`;
   }
@@ -97,7 +104,7 @@ function readBucketName(bucket: string | undefined): string {
   return bucket;
 }
 
-function warnIfDoubled({ hostname, pathname }: URL, bucket: string, warn: Warn): void {
+function warnIfDoubled(hostname: string, pathname: string, bucket: string, warn: Warn): void {
   if (!hostname.startsWith(`${bucket}.`) && !pathname.endsWith(`/${bucket}/`)) return;
   warn(
     'BUCKET_IN_ENDPOINT',

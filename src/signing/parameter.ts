@@ -6,6 +6,8 @@ export interface Parameter {
   name: string;
   raw: string;
   encoded: string;
+  /** Where the value is an item's own. */
+  slot?: number;
 }
 
 export type Pair = readonly [name: string, value: string];
@@ -24,7 +26,7 @@ export function verbatim(name: string, text: string): Parameter {
 }
 
 export function slotted(name: string, slot: number): Parameter {
-  return { name, raw: placeholder(slot, Encoding.raw), encoded: placeholder(slot, Encoding.component) };
+  return { name, raw: placeholder(slot, Encoding.raw), encoded: placeholder(slot, Encoding.component), slot };
 }
 
 /** Bytewise for ASCII, unlike `localeCompare`. */
@@ -42,6 +44,10 @@ export function joinPairs(pairs: Pair[]): string {
 
 export function joinNames(pairs: Pair[]): string {
   return pairs.map(([name]) => name).join(';');
+}
+
+export function queryAsGiven(query: Parameter[]): string {
+  return joinPairs(query.map(({ name, encoded }) => [encodeComponent(name), encoded]));
 }
 
 export function sortedQuery(query: Parameter[]): string {

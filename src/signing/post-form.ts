@@ -1,51 +1,58 @@
 import { describe } from '../errors.js';
 import { checkLimit, MAX_POLICY_BYTES } from './limits.js';
 import { type Condition, covers, FILE_NAME, holds } from './policy-conditions.js';
+import type { FormScheme, PolicyParts } from './provider.js';
 import { type Form, invalidPolicy } from './request/form.js';
 import type { SigningConfig } from './signing-config.js';
 import type { SignedForm } from './types.js';
 
-export function signForm(config: SigningConfig, form: Form): SignedForm {
+export interface UnsignedForm {
+  stringToSign: string;
+  complete(hexSignature: string): SignedForm;
+}
+
+export function draftForm(config: SigningConfig, form: Form): UnsignedForm {
   const { provider, context, dependencies } = config;
   const { publicUrl, bucket } = context.location;
   const lifetime = config.lifetime();
-  const scheme = provider.form(context, lifetime);
+  const scheme = provider.form?.(context, lifetime) as FormScheme;
   refuseTakenNames(form, [scheme.signatureField, ...provider.reservedQuery]);
   const fields = { key: form.key, ...form.fields };
   const stated = form.conditions;
   refuseContradictions(stated, { ...fields, ...scheme.conditions, ...(bucket && { bucket }) });
 
   // A condition of the caller's own on a field lets the browser change it. The key is always bound.
-  const bound = Object.entries(fields).filter(
-    ([name]) => name === 'key' || !stated.some((condition) => covers(condition, name.toLowerCase())),
+  const bound = Object.entries(form.fields).filter(
+    ([name]) => !stated.some((condition) => covers(condition, name.toLowerCase())),
   );
-  const policy = JSON.stringify({
+  const policy = (scheme.writePolicy ?? writePolicy)({
     expiration: new Date((context.time + lifetime) * 1000).toISOString(),
-    conditions: [
-      ...(bucket ? [{ bucket }] : []),
-      ...bound.map(bind),
-      ...form.conditionsAsWritten,
-      ...Object.entries(scheme.conditions).map(([name, value]) => ({ [name]: value })),
-    ],
+    bucket: bucket ? [{ bucket }] : [],
+    key: bind(['key', form.key]),
+    fields: bound.map((field) => [field[0], bind(field)]),
+    stated: form.conditionsAsWritten,
+    signing: Object.entries(scheme.conditions).map(([name, value]) => ({ [name]: value })),
   });
   checkLimit('The policy', Buffer.byteLength(policy), MAX_POLICY_BYTES, 'bytes');
 
   const bytes = Buffer.from(policy);
-  const { primitives } = dependencies;
-  const signature = primitives.hmac(
-    provider.hash,
-    config.signingKey(lifetime),
-    scheme.stringToSign(bytes, primitives),
-  );
   return {
-    url: publicUrl,
-    fields: {
-      ...fields,
-      ...scheme.fields,
-      policy: bytes.toString('base64'),
-      [scheme.signatureField]: signature.toString('hex'),
-    },
+    stringToSign: scheme.stringToSign(bytes, dependencies.primitives),
+    complete: (signature) => ({
+      url: publicUrl,
+      fields: {
+        ...fields,
+        ...scheme.fields,
+        policy: bytes.toString('base64'),
+        [scheme.signatureField]: signature,
+      },
+    }),
   };
+}
+
+function writePolicy({ expiration, bucket, key, fields, stated, signing }: PolicyParts): string {
+  const conditions = [...bucket, key, ...fields.map(([, condition]) => condition), ...stated, ...signing];
+  return JSON.stringify({ expiration, conditions });
 }
 
 /** The server puts the file's name in before it checks, so only what comes before it can be bound. */

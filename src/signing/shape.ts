@@ -1,6 +1,6 @@
 import { Encoding, placeholder, type Template } from '../engines/template.js';
 import { literal, type Pair, type Parameter, slotted } from './parameter.js';
-import type { Draft, Provider } from './provider.js';
+import type { Draft, Provider, Texts } from './provider.js';
 import { type Fields, withoutNamesIn } from './request/fields.js';
 import type { SigningConfig } from './signing-config.js';
 
@@ -9,13 +9,15 @@ import type { SigningConfig } from './signing-config.js';
 // An empty query value is part of the shape, and its slot goes unused, because some providers sign it without `=`.
 
 function lifetimeHasSlot(provider: Provider, own: Fields): boolean {
-  return own.expiresIn !== undefined && !provider.keyDependsOnLifetime;
+  return own.expiresIn !== undefined && !provider.needsLifetime;
 }
 
 /** Equal for two items exactly when one template serves both. */
 export function shapeOf(provider: Provider, own: Fields): string {
   const lifetime = lifetimeHasSlot(provider, own) ? '*' : (own.expiresIn ?? '');
   let shape = `${own.method ?? ''} ${lifetime} ${own.payloadHash ? '#' : ''}`;
+  if (own.isRoot) shape += '/';
+  if (own.operation !== undefined) shape += JSON.stringify(own.operation);
   for (const [name, value] of own.query) shape += `${value === '' ? '!' : '?'}${name.length}:${name}`;
   for (const [name] of own.headers) shape += ` ${name}`;
   return shape;
@@ -27,6 +29,8 @@ export function areAlike(a: Fields, b: Fields): boolean {
     a.method === b.method &&
     a.expiresIn === b.expiresIn &&
     !a.payloadHash === !b.payloadHash &&
+    a.isRoot === b.isRoot &&
+    a.operation === b.operation &&
     haveSameSlots(a.query, b.query) &&
     haveSameSlots(a.headers, b.headers)
   );
@@ -78,6 +82,8 @@ export function buildTemplate(
     headers: [literal('host', context.location.host), ...commonHeaders, ...slots(own.headers)],
     lifetime: lifetimeHasSlot(provider, own) ? rawSlot() : String(lifetime),
     payloadHash: own.payloadHash ? rawSlot() : common.payloadHash,
+    isRoot: own.isRoot,
+    operation: own.operation ?? common.operation,
   };
   if (draft.payloadHash !== undefined && !provider.contentHashHeader) {
     config.dependencies.warnOnce(
@@ -86,5 +92,5 @@ export function buildTemplate(
         `A ${provider.name} signature does not cover ${option('payloadHash')}. Sign a Content-MD5 header to bind the body.`,
     );
   }
-  return { ...provider[plan.carrier](draft, context), key, valueCount };
+  return { ...(provider[plan.carrier]?.(draft, context) as Texts), key, valueCount };
 }

@@ -32,7 +32,7 @@ export function assembleRequests(
 ): SignedRequest[] {
   const { provider, context, plan } = config;
   const { contentHashHeader } = provider;
-  const added = Object.entries(provider.addedHeaders(context));
+  const added = Object.entries(provider.addedHeaders?.(context) ?? {});
   return requests.map(({ fields: own }, index) => {
     const fields = mergeFields(plan.fields, own);
     const headers = headersToSend(fields);

@@ -1,10 +1,10 @@
 import type { Primitives } from '../engines/engine.js';
 import { SignpoolError, type Warn } from '../errors.js';
+import type { SigningCredentials } from './credentials.js';
 import type { KeyCache } from './key-cache.js';
 import type { Context, Provider } from './provider.js';
 import { DEFAULT_EXPIRY, type Plan } from './request/options.js';
 import type { ResolvedTarget } from './target.js';
-import type { Credentials } from './types.js';
 
 /** What signing needs from a pool. */
 export interface Dependencies {
@@ -22,8 +22,14 @@ export class SigningConfig {
   readonly context: Context;
   readonly dependencies: Dependencies;
 
-  constructor(target: ResolvedTarget, plan: Plan, dependencies: Dependencies, credentials: Credentials) {
-    const { provider, location, region, service } = target;
+  constructor(
+    target: ResolvedTarget,
+    plan: Plan,
+    dependencies: Dependencies,
+    credentials: SigningCredentials,
+  ) {
+    const { provider, region, service } = target;
+    const location = target.locationFor(credentials);
     const exact = plan.time ?? Math.floor(this.now / 1000);
     const time = plan.roundTo ? exact - (exact % plan.roundTo) : exact;
     this.provider = provider;

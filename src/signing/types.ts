@@ -3,7 +3,7 @@ import type { Algorithm } from '../engines/engine.js';
 import type { Data } from '../hashing/data.js';
 import type { Entries } from './request/entries.js';
 
-export type ProviderName = 's3' | 'cos' | 'ks3' | 'wos' | 'oss';
+export type ProviderName = AnyTarget['provider'];
 
 export interface Credentials {
   accessKeyId: string;
@@ -13,7 +13,7 @@ export interface Credentials {
 }
 
 export interface Target {
-  provider: ProviderName;
+  provider: 's3' | 'cos' | 'ks3' | 'wos' | 'oss';
   region: string;
   /** Left out with `endpoint`, the endpoint is used as it is: a custom domain. */
   bucket?: string;
@@ -29,6 +29,40 @@ export interface Target {
   /** Seconds to wait for a credentials function; 10. */
   credentialsTimeout?: number;
 }
+
+/** A service account's key file as it is; a function that signs for one, through IAM or a KMS; or an HMAC key. */
+export type GoogleCredentials =
+  | { client_email: string; private_key: string }
+  | { client_email: string; sign(bytes: Uint8Array): Promise<Uint8Array> }
+  | Credentials;
+
+/** As Azure's SDK returns it. */
+export interface UserDelegationKey {
+  signedObjectId: string;
+  signedTenantId: string;
+  signedStartsOn: Date | string;
+  signedExpiresOn: Date | string;
+  signedService: string;
+  signedVersion: string;
+  signedDelegatedUserTenantId?: string;
+  value: string;
+}
+
+export type AzureCredentials =
+  | { accountName: string; accountKey: string }
+  | { accountName: string; userDelegationKey: UserDelegationKey }
+  | { connectionString: string };
+
+interface TargetWithoutRegion<Name, Keys> extends Omit<Target, 'provider' | 'region' | 'credentials'> {
+  provider: Name;
+  region?: string;
+  credentials: Keys | (() => Promise<Keys>);
+}
+
+export type GoogleTarget = TargetWithoutRegion<'gcs', GoogleCredentials>;
+/** `bucket` is the container. */
+export type AzureTarget = TargetWithoutRegion<'azure', AzureCredentials>;
+export type AnyTarget = Target | GoogleTarget | AzureTarget;
 
 /** A field on the item wins over the same field in the options; `query` and `headers` merge. */
 export interface RequestFields {

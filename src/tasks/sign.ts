@@ -1,3 +1,4 @@
+import type { KeyObject } from 'node:crypto';
 import type { EngineName, SigningBatch } from '../engines/engine.js';
 
 export interface SignTask {
@@ -6,6 +7,13 @@ export interface SignTask {
   batch: SigningBatch;
   /** Memory for the result, from an earlier one. */
   spare?: ArrayBuffer;
+}
+
+/** With RSA. A thread shares the parsed key, and keeps no hold of it. */
+export interface SignTextsTask {
+  kind: 'signTexts';
+  key: KeyObject;
+  texts: string[];
 }
 
 export function postSignTask(task: SignTask): { task: SignTask; transferList: ArrayBuffer[] } {

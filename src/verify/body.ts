@@ -6,14 +6,14 @@ import { checksumHeaderValue } from '../hashing/format.js';
 import type { Claim } from '../providers/claims/claim.js';
 import type { Received } from '../providers/claims/received.js';
 import { refuse } from '../providers/claims/verdict.js';
-import type { Provider } from '../signing/provider.js';
+import type { Vendor } from '../providers/vendor.js';
 
 /** These start like the names of checksums, but hold none. */
 const SETTINGS = ['algorithm', 'mode', 'type'];
 
 /** Checks a body against all that its request says of it, wherever that is said. */
 export async function checkBody(
-  provider: Provider,
+  provider: Vendor,
   request: Received,
   claim: Claim,
   key: Uint8Array,
@@ -38,12 +38,14 @@ export async function checkBody(
   if (odd) refuse('body-mismatch', `The trailer ${describe(odd[0])} cannot be checked.`);
 
   const computed = new Map<string, string>();
-  for (const [name, stated] of claim.form ? fields : [...headers, ...query, ...trailers]) {
-    const algorithm = algorithmIn(name.toLowerCase());
-    if (algorithm === undefined) continue;
-    const actual = computed.get(algorithm) ?? (await checksumOf(algorithm, pieces));
-    if (stated !== actual) refuse('body-mismatch', `The body does not match its ${name}.`);
-    computed.set(algorithm, actual);
+  for (const [name, value] of claim.form ? fields : [...headers, ...query, ...trailers]) {
+    const named = algorithmIn(name.toLowerCase());
+    const own = completesUpload ? undefined : provider.signatures.checksumsIn?.(name, value);
+    for (const [algorithm, stated] of named === undefined ? (own ?? []) : [[named, value] as const]) {
+      const actual = computed.get(algorithm) ?? (await checksumOf(algorithm, pieces));
+      if (stated !== actual) refuse('body-mismatch', `The body does not match its ${name}.`);
+      computed.set(algorithm, actual);
+    }
   }
 }
 

@@ -23,7 +23,9 @@ export async function verify(request: ReceivedRequest, options: VerifyOptions): 
     const claim = recognise(received, { resources: addressed, demandedBucket: demands.bucket });
     const { accessKeyId, region, service } = claim;
     const provider = readProvider(claim.provider);
-    const secret = await secretFor(accessKeyId);
+    const secret = await (claim.delegation
+      ? secretFor(accessKeyId, claim.delegation)
+      : secretFor(accessKeyId));
     if (typeof secret !== 'string' || secret === '')
       refuse('unknown-access-key', 'The access key is not known.');
     const key = claim.key(secret).derive(native);
@@ -39,6 +41,7 @@ export async function verify(request: ReceivedRequest, options: VerifyOptions): 
     }
 
     claim.checkTime(now);
+    claim.checkGrant?.();
     checkScope(provider, claim, demands);
     const resources = demandedResources(claim.resource ? [claim.resource] : addressed, demands);
     if (claim.form) {

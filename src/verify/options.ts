@@ -1,9 +1,11 @@
 import { isValidDate } from '../checks.js';
 import { describe, SignpoolError } from '../errors.js';
+import type { Delegation } from '../providers/claims/claim.js';
 import { readBaseUrl } from '../signing/location.js';
 
 export interface VerifyOptions {
-  secretFor(accessKeyId: string): string | undefined | Promise<string | undefined>;
+  /** On Azure it gets the account, and for a user delegation SAS which of its keys is meant. */
+  secretFor(accessKeyId: string, delegation?: Delegation): string | undefined | Promise<string | undefined>;
   now?: Date;
   /** When one of these is given, the request must be for it. */
   bucket?: string;

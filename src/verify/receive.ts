@@ -49,6 +49,7 @@ export async function receive(request: unknown): Promise<Received> {
   if (fileSize != null && typeof fileSize !== 'number') refuse('malformed', 'fileSize is not a number.');
   return {
     method: method.toUpperCase(),
+    scheme: scheme?.toLowerCase(),
     hostname,
     path: readHost(hostname ?? '')?.plusIsSpace ? decodeWithPlus(path) : decode(path),
     query: splitPairs(query).map(([name, value]) => [decodeWithPlus(name), decodeWithPlus(value)]),

@@ -12,9 +12,12 @@ const V2_KEY_NAME = new RegExp(`^(?:${V2_PREFIX})AccessKeyId$`, 'i');
 export function recognise(request: Received, destination: Destination): Claim {
   const { fields, query, headers } = request;
   const authorization = headers.get('authorization') ?? '';
-  const inHeader = KINDS.filter(({ scheme }) => authorization.startsWith(scheme));
-  const inQuery = KINDS.filter(({ parameter }) => query.some(([name]) => name === parameter));
-  const inForm = KINDS.filter(({ parameter }) => fields.has(parameter.toLowerCase()));
+  const unchecked = KINDS.map(({ uncheckedKind }) => uncheckedKind?.(request)).find(Boolean);
+  if (unchecked) refuse('unsigned', `The request has ${unchecked}, which is not checked.`);
+  const names = new Set(query.map(([name]) => name));
+  const inHeader = KINDS.filter(({ scheme }) => scheme && authorization.startsWith(scheme));
+  const inQuery = KINDS.filter(({ isInQuery }) => isInQuery(names));
+  const inForm = KINDS.filter(({ field }) => field && fields.has(field));
   const read = inHeader[0]?.header ?? inQuery[0]?.url ?? inForm[0]?.form;
   const hasV2Key = [...query, ...fields].some(([name]) => V2_KEY_NAME.test(name));
 

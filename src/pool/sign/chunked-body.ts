@@ -4,9 +4,7 @@ import { inOrder, type Started, started } from '../../flow/in-order.js';
 import { startDigester } from '../../hashing/digester.js';
 import { checksumHeaderValue } from '../../hashing/format.js';
 import { MIB, planParts } from '../../hashing/part-plan.js';
-import { encodeChunks, encodeEnd, type HashedChunk } from '../../providers/s3/chunked/encoder.js';
-import type { ChunkedUpload } from '../../providers/s3/chunked/request.js';
-import type { SignatureChain } from '../../providers/s3/chunked/signature-chain.js';
+import type { ChunkEncoder, ChunkedUpload, HashedChunk } from '../../signing/chunks.js';
 import type { Pair } from '../../signing/parameter.js';
 import type { Plan } from '../../signing/request/options.js';
 import { HashJob } from '../hash/job.js';
@@ -21,7 +19,7 @@ const SMALLEST_MEMORY_BYTES = MIB / 4;
 
 export interface ChunkedBody extends Pick<ChunkedUpload, 'chunkSize' | 'checksum'>, Pick<Plan, 'onProgress'> {
   source: ChunkSource;
-  chain: SignatureChain;
+  encoder: ChunkEncoder;
 }
 
 interface Block {
@@ -48,7 +46,7 @@ export async function startTrailer(checksum: ChunkedUpload['checksum']): Promise
 /** Each byte is read once, into memory that the threads share, so what is signed is what is sent. */
 export async function* encodeBody(
   runtime: Runtime,
-  { source, chain, chunkSize, checksum, onProgress }: ChunkedBody,
+  { source, encoder, chunkSize, checksum, onProgress }: ChunkedBody,
   cancellation: Cancellation,
 ): AsyncGenerator<Uint8Array> {
   const blockSize = Math.min(Math.ceil(BLOCK_BYTES / chunkSize) * chunkSize, source.size);
@@ -84,7 +82,7 @@ export async function* encodeBody(
       await reader.assertUnchanged?.();
       await giveWay();
       trailer?.update(bytes);
-      const encoded = encodeChunks(chain, chunks);
+      const encoded = encoder.encode(chunks);
       runtime.sharedMemory.giveBack(bytes.buffer);
       done += bytes.length;
       onProgress?.(done, source.size);
@@ -92,7 +90,7 @@ export async function* encodeBody(
     }
     // No server stores an object before it has the last chunk.
     await reader.assertUnchanged?.();
-    if (source.size > 0) yield encodeEnd(chain, trailer?.header());
+    if (source.size > 0) yield encoder.end(trailer?.header());
   } catch (error) {
     cancellation.throwIfCancelled();
     throw error;

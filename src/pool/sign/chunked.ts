@@ -2,10 +2,9 @@ import { SignpoolError } from '../../errors.js';
 import { readPath } from '../../files/paths.js';
 import type { Cancellation } from '../../flow/cancellation.js';
 import { jobStream } from '../../flow/job-stream.js';
-import { encodedLength } from '../../providers/s3/chunked/encoder.js';
-import { emptyRequest, readChunkedUpload, seedRequest } from '../../providers/s3/chunked/request.js';
-import { SignatureChain } from '../../providers/s3/chunked/signature-chain.js';
-import type { Scope } from '../../providers/v4/string-to-sign.js';
+import { readProvider } from '../../providers/index.js';
+import type { ChunkScheme } from '../../providers/vendor.js';
+import { requireFeature } from '../../signing/features.js';
 import type { Plan } from '../../signing/request/options.js';
 import { type Payload, readBody } from '../../signing/request/payload.js';
 import { assembleRequests } from '../../signing/signed-request.js';
@@ -23,12 +22,14 @@ export async function signChunked(
   given: ChunkedRequest,
   { plan, cancellation }: { plan: Plan; cancellation: Cancellation },
 ): Promise<SignedChunkedRequest> {
-  const upload = readChunkedUpload(signer.target, given, plan.fields);
+  const vendor = readProvider(signer.target.provider.name);
+  requireFeature(vendor, 'chunks');
+  const scheme = vendor.chunks as ChunkScheme;
+  const upload = scheme.read(signer.target, given, plan.fields);
   const source = await chunkSource(readPayload(given));
   const { chunkSize, checksum } = upload;
   const emptyTrailer = (await startTrailer(checksum))?.header();
-  const length = encodedLength(source.size, chunkSize, emptyTrailer);
-  const seed = length === 0 ? emptyRequest(upload, emptyTrailer) : seedRequest(upload, source.size, length);
+  const { request: seed, length } = scheme.frame(upload, source.size, emptyTrailer);
 
   const batches: { config: SigningConfig; lines: string[] }[] = [];
   await signer.all([seed], { plan, cancellation }, ({ config, lines }) =>
@@ -37,13 +38,10 @@ export async function signChunked(
   const { config, lines } = batches[0] as (typeof batches)[0];
   const [{ method, url, headers }] = assembleRequests(config, [seed], lines) as [SignedRequest];
 
-  const scope = config.provider.chunkScope?.(config.context) as Scope;
-  const key = config.signingKey(config.lifetime());
-  const seedSignature = headers.authorization?.split('Signature=').at(-1) as string;
   const { signal, onProgress } = plan;
   const encodeAnew = (): AsyncIterator<Uint8Array> => {
-    const chain = new SignatureChain(scope, key, seedSignature, config.dependencies.primitives);
-    const body = { source, chain, chunkSize, checksum, onProgress };
+    const encoder = scheme.startEncoder(config, headers.authorization as string);
+    const body = { source, encoder, chunkSize, checksum, onProgress };
     return jobStream({
       source: [],
       signal,

@@ -1,14 +1,17 @@
 import { after, keepAlive } from '../../clock.js';
 import { describe, SignpoolError, type Warn, wordingOf } from '../../errors.js';
 import type { Cancellation } from '../../flow/cancellation.js';
-import { readCredentials } from '../../signing/credentials.js';
-import type { Credentials, Target } from '../../signing/types.js';
+import { readCredentials, type SigningCredentials } from '../../signing/credentials.js';
+import type { Provider } from '../../signing/provider.js';
+import type { AnyTarget } from '../../signing/types.js';
 import { type Message, spell } from '../../wording.js';
 
 export interface CredentialSource {
+  /** How long a function of the caller's may take. */
+  timeoutSeconds: number;
   /** The credentials at hand, unless they are due to be fetched. */
-  fresh(): Credentials | undefined;
-  fetch(cancellation: Cancellation): Promise<Credentials>;
+  fresh(): SigningCredentials | undefined;
+  fetch(cancellation: Cancellation): Promise<SigningCredentials>;
 }
 
 const REFRESH_MARGIN_MS = 5 * 60_000;
@@ -16,11 +19,14 @@ const FIRST_BACKOFF_MS = 1000;
 const LONGEST_BACKOFF_MS = 60_000;
 const DEFAULT_TIMEOUT_SECONDS = 10;
 
-/** Buckets that share a function share its calls. */
-export type Refreshers = WeakMap<object, Refresher>;
+type Read = (value: unknown) => SigningCredentials;
+
+/** Buckets that share a function, and read its answer alike, share its calls. */
+export type Refreshers = WeakMap<object, Map<Read, Refresher>>;
 
 export function credentialSource(
-  target: Target,
+  target: AnyTarget,
+  { readCredentials: read = readCredentials }: Provider,
   { refreshers, warnOnce }: { refreshers: Refreshers; warnOnce: Warn },
 ): CredentialSource {
   const { credentials, credentialsTimeout: seconds = DEFAULT_TIMEOUT_SECONDS } = target;
@@ -31,39 +37,46 @@ export function credentialSource(
     );
   }
   if (typeof credentials !== 'function') {
-    const fixed = readCredentials(credentials);
-    return { fresh: () => fixed, fetch: async () => fixed };
+    const fixed = read(credentials);
+    return { timeoutSeconds: seconds, fresh: () => fixed, fetch: async () => fixed };
   }
-  const refresher = refreshers.get(credentials) ?? new Refresher(credentials, warnOnce);
-  refreshers.set(credentials, refresher);
-  return { fresh: () => refresher.fresh(), fetch: (cancellation) => refresher.wait(seconds, cancellation) };
+  const byReader = refreshers.get(credentials) ?? new Map<Read, Refresher>();
+  const refresher = byReader.get(read) ?? new Refresher(credentials, read, warnOnce);
+  refreshers.set(credentials, byReader.set(read, refresher));
+  return {
+    timeoutSeconds: seconds,
+    fresh: () => refresher.fresh(),
+    fetch: (cancellation) => refresher.wait(seconds, cancellation),
+  };
 }
 
 interface Call {
-  result: Promise<Credentials>;
+  result: Promise<SigningCredentials>;
   waiters: number;
   letProcessEnd?(): void;
 }
 
 class Refresher {
-  readonly #fetch: () => Promise<Credentials>;
+  readonly #fetch: () => Promise<unknown>;
+  readonly #read: Read;
   readonly #warn: Warn;
-  #current?: Credentials;
+  #current?: SigningCredentials;
   #refreshAt = 0;
   /** 0 unless the last call failed. */
   #backoffMs = 0;
   #call?: Call;
 
-  constructor(fetch: () => Promise<Credentials>, warn: Warn) {
+  constructor(fetch: () => Promise<unknown>, read: Read, warn: Warn) {
+    this.#read = read;
     this.#fetch = fetch;
     this.#warn = warn;
   }
 
-  fresh(): Credentials | undefined {
+  fresh(): SigningCredentials | undefined {
     return Date.now() < this.#refreshAt ? this.#current : undefined;
   }
 
-  async wait(seconds: number, cancellation: Cancellation): Promise<Credentials> {
+  async wait(seconds: number, cancellation: Cancellation): Promise<SigningCredentials> {
     cancellation.throwIfCancelled();
     this.#call ??= this.#startCall(seconds);
     const call = this.#call;
@@ -105,8 +118,8 @@ class Refresher {
     }
   }
 
-  #keep(answer: unknown): Credentials {
-    this.#current = readCredentials(answer);
+  #keep(answer: unknown): SigningCredentials {
+    this.#current = this.#read(answer);
     this.#backoffMs = 0;
     const now = Date.now();
     const end = this.#current.expiration?.getTime() ?? Number.POSITIVE_INFINITY;
@@ -116,7 +129,7 @@ class Refresher {
   }
 
   /** What is held serves until it expires, and the function gets a rest that doubles with each failure. */
-  #fallBack(error: SignpoolError): Credentials {
+  #fallBack(error: SignpoolError): SigningCredentials {
     const now = Date.now();
     const end = this.#current?.expiration?.getTime() ?? now;
     if (!this.#current || end <= now) throw error;

@@ -8,6 +8,8 @@ import type { Row } from './rows.js';
 
 /** Keeps memory bounded when keys or tokens are long. */
 export const BATCH_WEIGHT = 2 ** 21;
+/** So that a batch is soon done though each signature is slow, and few are made that nobody takes. */
+const PRIVATE_KEY_ITEMS = 256;
 
 /** Takes a bad row, which is then left out. Without it a bad row ends the job. */
 export type OnBadRow<R> = (error: SignpoolError, row: R) => void;
@@ -38,12 +40,15 @@ interface Packing<R> {
 export function pack<R extends Row>(group: Group<R>, first: number, packing: Packing<R>): Packed<R> {
   const { rows, indexOf } = group;
   const { config, templates, onError } = packing;
-  const builder = new BatchBuilder(config, templates, rows.length - first);
+  const stop = config.context.credentials.privateKey
+    ? Math.min(rows.length, first + PRIVATE_KEY_ITEMS)
+    : rows.length;
+  const builder = new BatchBuilder(config, templates, stop - first);
   let leftOut: Set<number> | undefined;
   let error: SignpoolError | undefined;
   let isPlain = true;
   let end = first;
-  for (; end < rows.length && builder.weight < BATCH_WEIGHT; end++) {
+  for (; end < stop && builder.weight < BATCH_WEIGHT; end++) {
     const row: Row = rows[end] as R;
     try {
       if (typeof row === 'string') {

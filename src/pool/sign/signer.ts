@@ -1,24 +1,30 @@
 import { now } from '../../clock.js';
 import { asBuffer } from '../../engines/buffers.js';
 import type { EngineName } from '../../engines/engine.js';
+import { unsignedItems } from '../../engines/unsigned.js';
 import { giveWay } from '../../flow/budget.js';
 import type { Cancellation } from '../../flow/cancellation.js';
 import { slices } from '../../flow/groups.js';
 import { inOrder, type Started, started } from '../../flow/in-order.js';
 import { readTarget } from '../../providers/index.js';
+import type { PrivateKey } from '../../signing/credentials.js';
+import type { Location } from '../../signing/location.js';
 import { signLoneRequest } from '../../signing/lone-request.js';
+import { draftForm } from '../../signing/post-form.js';
+import type { Form } from '../../signing/request/form.js';
 import type { Request } from '../../signing/request/item.js';
 import type { Plan } from '../../signing/request/options.js';
 import { type Dependencies, SigningConfig } from '../../signing/signing-config.js';
 import type { ResolvedTarget } from '../../signing/target.js';
 import { TemplateCache } from '../../signing/template-cache.js';
-import type { Target } from '../../signing/types.js';
+import type { AnyTarget, SignedForm } from '../../signing/types.js';
 import type { SignTask } from '../../tasks/sign.js';
 import type { Runtime } from '../runtime.js';
 import { isWorthHandingOver } from '../threads.js';
 import { type CredentialSource, credentialSource } from './credential-source.js';
 import type { Lines } from './lines.js';
 import { BATCH_WEIGHT, type Group, type OnBadRow, type Packed, pack } from './pack.js';
+import { signWithPrivateKey } from './private-key.js';
 import { type Row, requestOf } from './rows.js';
 
 export const BATCH_ITEMS = 2048;
@@ -43,6 +49,8 @@ export interface SignedBatch<R> extends Group<R> {
   /** Every row is a plain key. */
   isPlain: boolean;
   lines: Lines;
+  /** In milliseconds. A private key may take long, which is no wait for the batch's consumer. */
+  signedAt: number;
 }
 
 type Groups<R> = Iterable<Group<R>> | AsyncIterable<Group<R>>;
@@ -60,15 +68,20 @@ export async function* numbered<R>(arrays: Iterable<R[]> | AsyncIterable<R[]>): 
 /** Turns a bucket's rows into batches, and has them signed. */
 export class Signer {
   readonly target: ResolvedTarget;
+  /** Where the latest credentials have put the bucket. */
+  location: Location;
   readonly #runtime: Runtime;
   readonly #credentials: CredentialSource;
   readonly #templates = new TemplateCache();
   #dependencies?: Dependencies;
 
-  constructor(runtime: Runtime, given: Target) {
+  constructor(runtime: Runtime, given: AnyTarget) {
     this.#runtime = runtime;
     this.target = readTarget(given, runtime.warnOnce);
-    this.#credentials = credentialSource(given, runtime);
+    this.#credentials = credentialSource(given, this.target.provider, runtime);
+    this.location = this.target.location;
+    const credentials = this.#credentials.fresh();
+    if (credentials) this.location = this.target.locationFor(credentials);
   }
 
   /** All signing starts here, so this is where it waits for its share of the event loop. */
@@ -78,13 +91,30 @@ export class Signer {
     const credentials = this.#credentials.fresh() ?? (await this.#credentials.fetch(cancellation));
     await giveWay();
     cancellation.throwIfCancelled();
-    return new SigningConfig(this.target, plan, this.#dependencies, credentials);
+    const config = new SigningConfig(this.target, plan, this.#dependencies, credentials);
+    this.location = config.context.location;
+    return config;
+  }
+
+  async signForm(form: Form, job: SigningJob<never>): Promise<SignedForm> {
+    const config = await this.config(job.plan, job.cancellation);
+    const { stringToSign, complete } = draftForm(config, form);
+    const { provider, dependencies, context } = config;
+    if (context.credentials.privateKey)
+      return complete((await this.#signTexts(config, [stringToSign], job))[0] as string);
+    const key = config.signingKey(config.lifetime());
+    return complete(dependencies.primitives.hmac(provider.hash, key, stringToSign).toString('hex'));
   }
 
   /** One URL, with no promise made. Gives nothing if that would take a wait, or if the lanes are asked for. */
   presignAtOnce(request: Request, plan: Plan): string | undefined {
     const credentials = this.#credentials.fresh();
-    if (!credentials || !this.#dependencies || this.#runtime.engines.forSigning(1) === 'simd')
+    if (
+      !credentials ||
+      credentials.privateKey ||
+      !this.#dependencies ||
+      this.#runtime.engines.forSigning(1) === 'simd'
+    )
       return undefined;
     const startedAt = now();
     const config = new SigningConfig(this.target, plan, this.#dependencies, credentials);
@@ -153,15 +183,23 @@ export class Signer {
 
   #sign<R extends Row>(
     { builder, rows, indexOf, config, isPlain }: Packed<R>,
-    { cancellation, total = 0 }: SigningJob<R>,
+    job: SigningJob<R>,
     isSmall: boolean,
   ): SignedBatch<R> | Promise<SignedBatch<R>> {
+    const { cancellation, total = 0 } = job;
     const runtime = this.#runtime;
     const startedAt = now();
-    const finish = (lines: Lines): SignedBatch<R> => {
+    const finish = (lines: Lines, signedAt = config.now): SignedBatch<R> => {
       runtime.recordBatch('sign', rows.length, lines.length, startedAt);
-      return { rows, indexOf, config, isPlain, lines };
+      return { rows, indexOf, config, isPlain, lines, signedAt };
     };
+    if (config.context.credentials.privateKey) {
+      const items = unsignedItems(builder.pack(), config.dependencies.primitives.hexDigest);
+      const texts = items.map(({ stringToSign }) => stringToSign);
+      return this.#signTexts(config, texts, job, total - indexOf(0)).then((signatures) =>
+        finish(items.map(({ complete }, at) => complete(signatures[at] as string)).join(''), Date.now()),
+      );
+    }
     const engine = runtime.engines.forSigning(rows.length);
     if (rows.length === 1 && engine !== 'simd')
       return finish(signLoneRequest(config, this.#templates, requestOf(rows[0] as string | Request)));
@@ -171,5 +209,17 @@ export class Signer {
     if (mayLeave) runtime.threads.startIfRepaid(taskMs, (taskMs * (total - indexOf(0))) / rows.length);
     const staysHere = !mayLeave || !runtime.threads.areReady;
     return runtime.run(task, cancellation, staysHere).then((lines) => finish(asBuffer(lines)));
+  }
+
+  #signTexts(
+    config: SigningConfig,
+    texts: string[],
+    { cancellation }: SigningJob<never>,
+    left = 0,
+  ): Promise<string[]> {
+    const { threads } = this.#runtime;
+    const { timeoutSeconds } = this.#credentials;
+    const key = config.context.credentials.privateKey as PrivateKey;
+    return signWithPrivateKey(key, texts, { threads, cancellation, timeoutSeconds, left });
   }
 }

@@ -6,6 +6,7 @@ import { readAlgorithm } from '../../hashing/algorithms.js';
 import { checksumHeaderValue } from '../../hashing/format.js';
 import { badPartSize, planParts, readPartNumber } from '../../hashing/part-plan.js';
 import type { Part } from '../../hashing/types.js';
+import { requireFeature } from '../../signing/features.js';
 import { type Fields, mergeFields } from '../../signing/request/fields.js';
 import { type Request, readItem } from '../../signing/request/item.js';
 import { type Plan, readOptions } from '../../signing/request/options.js';
@@ -37,6 +38,7 @@ export function acceptUpload(
   options: SignOptions & UploadOptions,
 ): (cancellation: Cancellation) => AsyncGenerator<SignedPart> {
   const { target } = signer;
+  requireFeature(target.provider, 'parts');
   const plan = readOptions(target, 'url', options);
   const { key, uploadId, partSize, checksum = 'md5', fromPart = 1 } = options;
   const { checksumHeaders } = target.provider;

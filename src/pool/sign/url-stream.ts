@@ -46,7 +46,7 @@ export function acceptStream<T extends Item>(
     };
     let done = 0;
     for await (const first of signer.stream(numbered(groups(cancellation)), job)) {
-      const isStale = plan.time === undefined && Date.now() - first.config.now > STALE_AFTER_MS;
+      const isStale = plan.time === undefined && Date.now() - first.signedAt > STALE_AFTER_MS;
       for await (const signed of isStale ? signer.stream([first], job) : [first]) {
         done += signed.rows.length;
         onProgress?.(done);

@@ -17,12 +17,20 @@ export interface Payload {
   trailers: Pair[];
 }
 
+/** Tells which of an account's short-lived keys has signed. */
+export interface Delegation {
+  signedObjectId: string;
+  signedStartsOn: Date;
+  signedExpiresOn: Date;
+}
+
 /** Who a request says has signed it, and for what. */
 export interface Identity {
   provider: ProviderName;
   accessKeyId: string;
   region?: string;
   service: string;
+  delegation?: Delegation;
   key(secret: string): KeyRecipe;
 }
 
@@ -38,6 +46,8 @@ export interface Claim extends Identity {
 
   /** `now` is in Unix seconds. */
   checkTime(now: number): void;
+  /** Where the signature says what it allows, and does not cover the request itself. */
+  checkGrant?(): void;
   /** A form's policy, and the fields that it must cover, under the names that it uses. */
   form?(rules?: PolicyRules): { policy: Policy; fields: Map<string, string> };
   /** Checks a body against what the signature says of it. */
@@ -49,14 +59,19 @@ export type ClaimReader = (request: Received, destination: Destination) => Claim
 /** How to recognise and read one provider's signatures. */
 export interface Signatures {
   /** What its Authorization header starts with. */
-  scheme: string;
-  /** The name of the signature in a query. A form has it in lower case. */
-  parameter: string;
+  scheme?: string;
+  isInQuery(names: ReadonlySet<string>): boolean;
+  /** The name of the signature among a form's fields. */
+  field?: string;
   /** Of its older signatures, which have `PREFIX id:signature` or a `PREFIXAccessKeyId`. */
   v2Prefix?: string;
-  header: ClaimReader;
+  header?: ClaimReader;
   url: ClaimReader;
-  form: ClaimReader;
+  form?: ClaimReader;
+  /** Names a signature of the vendor's that the request has, and that is not checked. */
+  uncheckedKind?(request: Received): string | undefined;
+  /** The algorithms and the digests that a header or a field of the vendor's own states. */
+  checksumsIn?(name: string, value: string): Pair[];
 }
 
 const MAX_SKEW_SECONDS = 15 * 60;

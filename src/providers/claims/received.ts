@@ -3,6 +3,8 @@ import type { Pair } from '../../signing/parameter.js';
 /** A request taken apart. Path and query are decoded; header and field names are lower case. */
 export interface Received {
   method: string;
+  /** Known only from a whole URL. */
+  scheme?: string;
   /** In lower case, with no port. */
   hostname?: string;
   path: string;

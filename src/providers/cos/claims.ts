@@ -16,7 +16,8 @@ import { COS_TOKEN, SIGNATURE_PARTS, signKey, stringToSign } from './signature.j
 
 export const signatures: Signatures = {
   scheme: 'q-',
-  parameter: 'q-signature',
+  isInQuery: (names) => names.has('q-signature'),
+  field: 'q-signature',
   header: cosHeaderClaim,
   url: cosUrlClaim,
   form: cosFormClaim,

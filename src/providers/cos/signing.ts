@@ -12,6 +12,7 @@ const CLOCK_SKEW_SECONDS = 60;
 
 export const signing: Provider = {
   name: 'cos',
+  lacks: ['chunks'],
   hash: 'sha1',
   serviceHost: (region) => `cos.${region}.myqcloud.com`,
   place: placeOnCos,
@@ -19,7 +20,7 @@ export const signing: Provider = {
   maxKeyBytes: 850,
   // COS sets no limit. Ten years still catches milliseconds passed as seconds, from four days up.
   maxLifetime: 3650 * 86_400,
-  keyDependsOnLifetime: true,
+  needsLifetime: true,
   reservedQuery: new Set([...SIGNATURE_PARTS, COS_TOKEN]),
   reservedHeaders: new Set([COS_TOKEN]),
   headerPrefix: 'x-cos-',

@@ -22,7 +22,8 @@ const CONTENT_HASH = 'x-oss-content-sha256';
 
 export const signatures: Signatures = {
   scheme: `${OSS4.algorithm} `,
-  parameter: 'x-oss-signature',
+  isInQuery: (names) => names.has('x-oss-signature'),
+  field: 'x-oss-signature',
   v2Prefix: 'OSS',
   header: ossHeaderClaim,
   url: ossUrlClaim,

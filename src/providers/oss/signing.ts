@@ -17,6 +17,7 @@ const OWN_FIELDS = /^(?:key|callback|expires|cache-control|(?:content-|success_a
 
 export const signing: Provider = {
   name: OSS4.name,
+  lacks: ['chunks'],
   hash: 'sha256',
   // People write the region as its host does, too.
   scopeRegion: (region) => region.replace(/^oss-|-internal$/g, ''),
@@ -25,7 +26,6 @@ export const signing: Provider = {
   keyEncoding: Encoding.path,
   maxKeyBytes: 1023,
   maxLifetime: MAX_V4_LIFETIME,
-  keyDependsOnLifetime: false,
   reservedQuery: prefixed(
     'signature-version',
     'credential',

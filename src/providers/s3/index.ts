@@ -2,6 +2,7 @@ import { v4Signatures } from '../v4/claims.js';
 import type { Vendor } from '../vendor.js';
 import { addresses } from './addresses.js';
 import { decodeChunks } from './chunked/decoder.js';
+import { chunks } from './chunked/index.js';
 import { AWS_HOSTS } from './hosts.js';
 import { DIALECT, signing } from './signing.js';
 import { store } from './store.js';
@@ -23,5 +24,6 @@ export const s3: Vendor = {
     readsAwsSettings: true,
   },
   signatures: { ...v4Signatures(DIALECT, decodeChunks), v2Prefix: 'AWS' },
+  chunks,
   store,
 };

@@ -4,6 +4,7 @@ import { literal } from '../../signing/parameter.js';
 import { UNSIGNED_PAYLOAD } from '../../signing/payload-hash.js';
 import {
   type Claim,
+  type ClaimReader,
   checkPeriod,
   checkSkew,
   type Payload,
@@ -40,11 +41,15 @@ export type DecodeChunks = (kind: string, body: Buffer, headers: Received['heade
 
 type Rules = Dialect & { decodeChunks?: DecodeChunks };
 
-export function v4Signatures(given: Dialect, decodeChunks?: DecodeChunks): Signatures {
+export function v4Signatures(
+  given: Dialect,
+  decodeChunks?: DecodeChunks,
+): Signatures & { header: ClaimReader } {
   const dialect = { ...given, decodeChunks };
   return {
     scheme: `${dialect.algorithm} `,
-    parameter: `${dialect.queryPrefix}Signature`,
+    isInQuery: (names) => names.has(`${dialect.queryPrefix}Signature`),
+    field: `${dialect.headerPrefix}signature`,
     header: (request) => headerClaim(dialect, request),
     url: (request) => urlClaim(dialect, request),
     form: (request) => scopedFormClaim(dialect, request, 'algorithm'),

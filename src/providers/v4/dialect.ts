@@ -12,6 +12,8 @@ export interface Dialect extends KeyScheme, Traits {
   lowerCaseFormFields: boolean;
   collapsesSpaces: boolean;
   mustSignContentType: boolean;
+  /** A URL has the signing parameters, and then the caller's as they were given. */
+  keepsQueryOrder?: boolean;
   /** It takes a body in the aws-chunked encoding. */
   takesChunks?: boolean;
 }

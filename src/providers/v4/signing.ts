@@ -1,7 +1,14 @@
 import { DIGEST, Encoding } from '../../engines/template.js';
 import { MAX_KEY_BYTES } from '../../signing/limits.js';
 import { objectPath, urlLine } from '../../signing/output.js';
-import { literal, literals, type Parameter, sortedQuery, verbatim } from '../../signing/parameter.js';
+import {
+  literal,
+  literals,
+  type Parameter,
+  queryAsGiven,
+  sortedQuery,
+  verbatim,
+} from '../../signing/parameter.js';
 import { EMPTY_PAYLOAD_HASH, UNSIGNED_PAYLOAD } from '../../signing/payload-hash.js';
 import type { Context, Draft, FormScheme, Provider, Texts } from '../../signing/provider.js';
 import { canonicalHeaderValue, canonicalRequest, signedHeaders } from './canonical-request.js';
@@ -13,15 +20,17 @@ export const MAX_V4_LIFETIME = 604_800;
 
 const SIGNING_PARAMETERS = ['algorithm', 'credential', 'date', 'expires', 'signedheaders', 'signature'];
 
-export function v4Provider(dialect: Dialect): Provider {
+export type V4Provider = Provider & Required<Pick<Provider, 'header' | 'addedHeaders' | 'form'>>;
+
+export function v4Provider(dialect: Dialect): V4Provider {
   const prefixed = (names: string[]): Set<string> =>
     new Set(names.map((name) => dialect.headerPrefix + name));
   return {
     ...dialect,
+    lacks: dialect.takesChunks ? [] : ['chunks'],
     hash: 'sha256',
     maxKeyBytes: MAX_KEY_BYTES,
     maxLifetime: MAX_V4_LIFETIME,
-    keyDependsOnLifetime: false,
     reservedQuery: prefixed([...SIGNING_PARAMETERS, 'security-token']),
     reservedHeaders: prefixed(['date', 'security-token']),
     contentHashHeader: contentHashHeader(dialect),
@@ -31,7 +40,6 @@ export function v4Provider(dialect: Dialect): Provider {
     header: (draft, context) => headerTexts(dialect, draft, context),
     addedHeaders: (context) => addedHeaders(dialect, context),
     form: (context) => formScheme(dialect, context),
-    chunkScope: dialect.takesChunks ? (context) => scopeOf(dialect, context) : undefined,
   };
 }
 
@@ -79,16 +87,17 @@ function urlTexts(dialect: Dialect, draft: Draft, context: Context): Texts {
     isContentHash(sent) ? verbatim(sent.name, payloadHash) : sent;
   const headers = draft.headers.map(following);
   const query = [
-    ...draft.query.map(following),
     ...literals(identity(dialect, context)),
     verbatim(`${queryPrefix}Expires`, draft.lifetime),
     literal(`${queryPrefix}SignedHeaders`, signedHeaders(headers)),
+    ...draft.query.map(following),
   ];
+  const sent = dialect.keepsQueryOrder ? queryAsGiven(query) : sortedQuery(query);
   const path = objectPath(context.location, Encoding.path);
   return {
     canonical: canonicalRequest({ method, path, query, headers, payloadHash }),
     stringToSign: stringToSign(scopeOf(dialect, context), DIGEST),
-    output: urlLine(context.location, keyEncoding, `${sortedQuery(query)}&${queryPrefix}Signature=${DIGEST}`),
+    output: urlLine(context.location, keyEncoding, `${sent}&${queryPrefix}Signature=${DIGEST}`),
   };
 }
 

@@ -1,5 +1,6 @@
 import { isIntegerIn } from '../../checks.js';
 import { describe, SignpoolError } from '../../errors.js';
+import { requireFeature } from '../features.js';
 import type { Pair } from '../parameter.js';
 import { UNSIGNED_PAYLOAD } from '../payload-hash.js';
 import type { Provider } from '../provider.js';
@@ -15,6 +16,9 @@ export interface Fields {
   readonly headers: readonly Pair[];
   readonly expiresIn?: number;
   readonly payloadHash?: string;
+  readonly isRoot?: boolean;
+  /** What the provider's `operationOf` makes of the query. */
+  readonly operation?: string;
 }
 
 const NONE: readonly Pair[] = [];
@@ -25,6 +29,8 @@ export const NO_FIELDS: Fields = {
   headers: NONE,
   expiresIn: undefined,
   payloadHash: undefined,
+  isRoot: undefined,
+  operation: undefined,
 };
 
 export const REQUEST_FIELDS: readonly (keyof RequestFields)[] = [
@@ -44,12 +50,16 @@ export function readFields(target: ResolvedTarget, given: RequestFields): Fields
   const hasMore = method !== undefined || expiresIn !== undefined || payloadHash !== undefined;
   if (!hasQuery && !hasMore && givenHeaders === undefined) return NO_FIELDS;
   const headers = givenHeaders === undefined ? NONE : readHeaders(target, givenHeaders);
+  const checkedMethod = method === undefined ? undefined : readMethod(method);
+  const pairs = hasQuery ? readQuery(target.provider, query, downloadAs) : NONE;
   return {
-    method: method === undefined ? undefined : readMethod(method),
-    query: hasQuery ? readQuery(target.provider, query, downloadAs) : NONE,
+    method: checkedMethod,
+    query: pairs,
     headers,
     expiresIn: expiresIn === undefined ? undefined : readSeconds(target.provider, 'expiresIn', expiresIn),
     payloadHash: readPayloadHash(target.provider, payloadHash, headers),
+    isRoot: undefined,
+    operation: target.provider.operationOf?.(pairs),
   };
 }
 
@@ -67,6 +77,8 @@ export function mergeFields(common: Fields, own: Fields): Fields {
     headers: [...withoutNamesIn(own.headers, common.headers), ...own.headers],
     expiresIn: own.expiresIn ?? common.expiresIn,
     payloadHash: own.payloadHash ?? common.payloadHash,
+    isRoot: own.isRoot,
+    operation: own.operation ?? common.operation,
   };
 }
 
@@ -103,6 +115,7 @@ function readPayloadHash(provider: Provider, given: unknown, headers: readonly P
         `${option('payloadHash')} must be a hex SHA-256 or ${UNSIGNED_PAYLOAD}, not ${describe(hash)}.`,
     );
   }
+  if (hash !== UNSIGNED_PAYLOAD) requireFeature(provider, 'signedBody');
   const canonical = hash === UNSIGNED_PAYLOAD ? hash : hash.toLowerCase();
   if (inHeader === undefined || inHeader === canonical) return canonical;
   throw new SignpoolError(

@@ -1,5 +1,6 @@
 import { isRecord } from '../../checks.js';
 import { describe, SignpoolError } from '../../errors.js';
+import { requireFeature } from '../features.js';
 import { checkLimit, MAX_PARAMETERS, MAX_POLICY_BYTES } from '../limits.js';
 import { type Condition, parseCondition } from '../policy-conditions.js';
 import type { Provider } from '../provider.js';
@@ -23,6 +24,7 @@ export function invalidPolicy(message: string): SignpoolError {
 }
 
 export function readForm({ provider, warn }: ResolvedTarget, form: unknown, plan: Plan): Form {
+  requireFeature(provider, 'forms');
   if (!isRecord(form)) throw invalidPolicy(`The form must be an object, not ${describe(form)}.`);
   const { key, fields, conditions = [] } = form;
   checkKey(provider, key, warn);

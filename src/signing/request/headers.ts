@@ -1,3 +1,4 @@
+import { requireFeature } from '../features.js';
 import type { Pair } from '../parameter.js';
 import type { ResolvedTarget } from '../target.js';
 import { badEntry, forEachEntry } from './entries.js';
@@ -13,7 +14,9 @@ export function readHeaders({ provider, location }: ResolvedTarget, headers: unk
     const refuse = (problem: string): never => {
       throw badEntry('headers', given, problem);
     };
-    if (!HTTP_TOKEN.test(given) || name === '__proto__') refuse('has an invalid name');
+    requireFeature(provider, 'signedHeaders');
+    if (!(provider.headerName ?? HTTP_TOKEN).test(given) || name === '__proto__')
+      refuse('has an invalid name');
     if (name === 'authorization' || provider.reservedHeaders.has(name)) refuse('is set by signing');
     if (pairs.some(([earlier]) => earlier === name))
       refuse('is given twice; use an array for several values');

@@ -19,5 +19,6 @@ export function readItem(target: ResolvedTarget, item: unknown): Request {
   if (root !== true) checkKey(target.provider, key, target.warn);
   else if (key !== undefined)
     throw new SignpoolError('INVALID_KEY', 'An item has a key or is the root, not both.');
-  return { key: (key as string | undefined) ?? '', fields: readFields(target, item) };
+  const fields = readFields(target, item);
+  return root === true ? { key: '', fields: { ...fields, isRoot: true } } : { key: key as string, fields };
 }

@@ -1,5 +1,6 @@
 import { checkType, hasTag, isValidDate, type JobOptions, readJobOptions } from '../../checks.js';
 import { describe, SignpoolError } from '../../errors.js';
+import { requireFeature } from '../features.js';
 import type { ResolvedTarget } from '../target.js';
 import type { SignOptions } from '../types.js';
 import { type Fields, readFields, readSeconds } from './fields.js';
@@ -23,6 +24,7 @@ export interface Plan extends JobOptions {
 
 export function readOptions(target: ResolvedTarget, carrier: Carrier, options: SignOptions): Plan {
   const { signal, onProgress, onError } = readJobOptions(options);
+  if (carrier === 'header') requireFeature(target.provider, 'headerSignatures');
   const { date, roundTo, strictExpiry = false } = options;
   checkType('strictExpiry', strictExpiry, 'boolean');
   const window = roundTo === undefined ? 0 : readSeconds(target.provider, 'roundTo', roundTo);

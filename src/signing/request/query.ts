@@ -21,7 +21,11 @@ export function readQuery(provider: Provider, query: unknown, downloadAs: unknow
         pairs.push([name, value]);
     });
   }
-  if (downloadAs === undefined) return pairs;
+  const all = downloadAs === undefined ? pairs : withDisposition(pairs, downloadAs);
+  return provider.readQuery?.(all) ?? all;
+}
+
+function withDisposition(pairs: Pair[], downloadAs: unknown): Pair[] {
   const disposition: Pair = [DISPOSITION, attachment(downloadAs)];
   // An array that has been pushed to keeps room for sixteen more, and there is one of these an item.
   return pairs.length === 0 ? [disposition] : [...pairs, disposition];

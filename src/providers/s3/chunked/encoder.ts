@@ -1,13 +1,9 @@
 import { copyInto } from '../../../engines/buffers.js';
+import type { HashedChunk } from '../../../signing/chunks.js';
 import type { Pair } from '../../../signing/parameter.js';
 import { EMPTY_PAYLOAD_HASH } from '../../../signing/payload-hash.js';
 import { CRLF, TRAILER_SIGNATURE } from './encoding.js';
 import type { SignatureChain } from './signature-chain.js';
-
-export interface HashedChunk {
-  bytes: Uint8Array;
-  sha256: string;
-}
 
 type Chain = Pick<SignatureChain, 'signChunk' | 'signTrailer'>;
 
@@ -22,7 +18,6 @@ function encodedChunkLength(size: number): number {
   return size === 0 ? 0 : chunkHead(STAND_IN, size, '').length + size + CRLF.length;
 }
 
-/** Copies the chunks, which must not be empty, into memory of their own. */
 export function encodeChunks(chain: Chain, chunks: HashedChunk[]): Buffer {
   const length = chunks.reduce((sum, { bytes }) => sum + encodedChunkLength(bytes.length), 0);
   const encoded = Buffer.allocUnsafeSlow(length);

@@ -2,6 +2,7 @@ import { isIntegerIn, isRecord } from '../../../checks.js';
 import type { Algorithm } from '../../../engines/engine.js';
 import { describe, SignpoolError } from '../../../errors.js';
 import { readAlgorithm } from '../../../hashing/algorithms.js';
+import type { ChunkedUpload } from '../../../signing/chunks.js';
 import type { Pair } from '../../../signing/parameter.js';
 import { EMPTY_PAYLOAD_HASH } from '../../../signing/payload-hash.js';
 import { type Fields, mergeFields, NO_FIELDS } from '../../../signing/request/fields.js';
@@ -20,24 +21,12 @@ import {
 const LARGEST_CHUNK = 16 * 2 ** 20;
 const DEFAULT_CHUNK = 64 * 1024;
 
-/** A checked ChunkedRequest without its payload. The fields include those of the options. */
-export interface ChunkedUpload extends Request {
-  chunkSize: number;
-  checksum?: { algorithm: Algorithm; header: string };
-}
-
 export function readChunkedUpload(
   target: ResolvedTarget,
   given: ChunkedRequest,
   common: Fields,
 ): ChunkedUpload {
-  const { name, chunkScope, checksumHeaders } = target.provider;
-  if (!chunkScope) {
-    throw new SignpoolError(
-      'UNSUPPORTED',
-      `${name} takes no body in signed chunks. Use sign, or presignParts for a large file.`,
-    );
-  }
+  const { checksumHeaders } = target.provider;
   if (!isRecord(given as unknown))
     throw new SignpoolError('INVALID_INPUT', `The request must be an object, not ${describe(given)}.`);
   const { key, fields: own } = readItem(target, given);
