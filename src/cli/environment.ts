@@ -1,6 +1,7 @@
-import type { Target } from '../index.js';
-import { readProvider } from '../providers/index.js';
-import type { Variables } from '../providers/vendor.js';
+import type { AnyTarget, Target } from '../index.js';
+import type { Address } from '../lists/addresses/address.js';
+import { readHost, readProvider } from '../providers/index.js';
+import type { Vendor } from '../providers/vendor.js';
 import { withAwsHost } from './aws/hosts.js';
 import { activeProfile, type Profile } from './aws/profile.js';
 import { readHostSettings, withFips } from './aws/settings.js';
@@ -11,7 +12,7 @@ import { warn } from './terminal.js';
 import { firstSet } from './variables.js';
 
 /** The host may depend on the bucket. Every target has the same credentials. */
-export type TargetFor = (bucket: string | undefined) => Target;
+export type TargetFor = (bucket: string | undefined) => AnyTarget;
 
 interface Store {
   region?: string;
@@ -25,7 +26,8 @@ const CREDENTIALS_TIMEOUT = 120;
 export async function resolveTargets(flags: TargetFlags): Promise<TargetFor> {
   const { provider, pathStyle, service, publicUrl } = flags;
   if (publicUrl !== undefined) requireBucket(flags, '--public-url is the address of one bucket. ');
-  const vendor = readProvider(provider).variables;
+  const described = readProvider(provider);
+  const vendor = described.variables;
   const inVariables = credentialsInVariables(vendor, flags.profile);
   const given = flags.region ?? firstSet(...(vendor.region ?? []));
   const profile =
@@ -35,7 +37,7 @@ export async function resolveTargets(flags: TargetFlags): Promise<TargetFor> {
   const awsProfile = vendor.readsAwsSettings && profile;
   const { region, withHost } = awsProfile
     ? awsStore(flags, awsProfile, given, !inVariables)
-    : plainStore(flags, vendor, given);
+    : plainStore(flags, described, given);
   if (region === undefined)
     throw new UsageError(`Give --region${vendor.region ? `, or set ${vendor.region[0]}` : ''}.`);
   const credentials =
@@ -49,13 +51,23 @@ export async function resolveTargets(flags: TargetFlags): Promise<TargetFor> {
     credentials,
     credentialsTimeout: CREDENTIALS_TIMEOUT,
   };
-  return (bucket) => withHost({ ...common, bucket });
+  // The library checks that the credentials are of a kind that the provider takes.
+  return (bucket) => withHost({ ...common, bucket } as Target);
 }
 
-function plainStore(flags: TargetFlags, vendor: Variables, region?: string): Store {
-  const inVariable = firstSet(...(vendor.endpoint ?? []))?.replace(/^(?!\w+:\/\/)/, 'https://');
-  const endpoint = flags.endpoint ?? flags.endpointUrl ?? inVariable;
-  return { region, withHost: (target) => ({ ...target, endpoint }) };
+function plainStore(flags: TargetFlags, vendor: Vendor, region = vendor.defaultRegion): Store {
+  const inVariable = firstSet(...(vendor.variables.endpoint ?? []))?.replace(/^(?!\w+:\/\/)/, 'https://');
+  const given = flags.endpoint ?? flags.endpointUrl ?? inVariable;
+  function withHost(target: Target): Target {
+    // An address is checked against the endpoint, so one that the credentials imply is spelt out.
+    const keys =
+      target.bucket === undefined || typeof target.credentials === 'function'
+        ? undefined
+        : vendor.readCredentials?.(target.credentials);
+    const implied = keys && vendor.place?.({ ...target, endpoint: given }, keys).endpoint;
+    return { ...target, endpoint: implied ?? given };
+  }
+  return { region, withHost };
 }
 
 function awsStore(
@@ -85,7 +97,27 @@ export function requireBucket({ bucket, endpoint }: TargetFlags, hint = ''): voi
     throw new UsageError(`${hint}Give --bucket, or the --endpoint of a custom domain.`);
 }
 
-export async function resolveBucketTarget(flags: TargetFlags): Promise<Target> {
+export async function resolveBucketTarget(flags: TargetFlags): Promise<AnyTarget> {
   requireBucket(flags);
   return (await resolveTargets(flags))(flags.bucket);
+}
+
+/** The flags, with what an address makes plain in place of those that were not given. */
+export function flagsToldBy<T extends TargetFlags>(flags: T, told: Address | undefined): T {
+  const isTold =
+    !flags.isProviderGiven && told?.provider !== undefined && !(told.takesS3 && isSetUpAsS3(flags, told));
+  const provider = isTold ? told.provider : flags.provider;
+  const takesItsEndpoint = provider === told?.provider && flags.endpointUrl === undefined;
+  return {
+    ...flags,
+    provider,
+    region: flags.region ?? told?.region,
+    endpoint: flags.endpoint ?? (takesItsEndpoint ? told?.endpoint : undefined),
+  };
+}
+
+/** Whoever has made the vendor's host their S3 endpoint means S3's signatures. */
+function isSetUpAsS3(flags: TargetFlags, { provider }: Address): boolean {
+  const { endpoint = '' } = readHostSettings(activeProfile(flags.profile, false, false), flags);
+  return URL.canParse(endpoint) && readHost(new URL(endpoint).hostname)?.provider === provider;
 }

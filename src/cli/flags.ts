@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { ENGINES, type Engine } from '../engines/engine.js';
-import { SigningPool, type SignOptions, type Target } from '../index.js';
+import { type AnyTarget, SigningPool, type SignOptions } from '../index.js';
 import { PROVIDERS } from '../providers/index.js';
 import { UsageError } from './problems.js';
 import { collect, parseCount, parseDate, parseDuration } from './values.js';
@@ -13,7 +13,7 @@ export interface PoolFlags {
 }
 
 export interface TargetFlags extends PoolFlags {
-  provider: Target['provider'];
+  provider: AnyTarget['provider'];
   /** Without --provider, an address may name the provider. */
   isProviderGiven?: boolean;
   region?: string;
@@ -48,7 +48,7 @@ export function addTargetFlags(command: Command): Command {
   const providers = PROVIDERS.map(({ name }) => name);
   return command
     .addOption(new Option('--provider <name>', 'the kind of store').choices(providers).default('s3'))
-    .option('--region <name>', "the region (default for s3: $AWS_REGION, or the AWS profile's)")
+    .option('--region <name>', "the region (default: from the vendor's variables, or the AWS profile)")
     .option('--bucket <name>', 'the bucket')
     .option('--endpoint <url>', 'another host: R2, MinIO, Ceph, or without --bucket a custom domain')
     .addOption(

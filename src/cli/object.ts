@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { type Bucket, type SigningPool, SignpoolError, type Target } from '../index.js';
+import { type AnyTarget, type Bucket, type SigningPool, SignpoolError } from '../index.js';
 import { type Address, looksLikeAddress, parseAddress } from '../lists/addresses/address.js';
 import { resolveBucketTarget, resolveTargets } from './environment.js';
 import type { SigningFlags } from './flags.js';
@@ -30,7 +30,7 @@ export async function openObject(pool: SigningPool, text: string, given: KeyFlag
   return { bucket: buckets.open(bucket), key, query };
 }
 
-function readAddress(text: string, site: Target): Address {
+function readAddress(text: string, site: AnyTarget): Address {
   try {
     return parseAddress(text, site) as Address;
   } catch (error) {

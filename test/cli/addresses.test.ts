@@ -5,6 +5,7 @@ import { looksLikeAddress, parseAddress } from '../../src/lists/addresses/addres
 import { credentials } from '../support/fixtures.js';
 
 const S3 = { provider: 's3', region: 'eu-west-1' };
+const AZURE = { provider: 'azure', endpoint: 'https://example.blob.core.windows.net' };
 const MINIO = { ...S3, endpoint: 'http://minio.test:9000/store', bucket: 'photos' };
 
 it.each([
@@ -16,6 +17,13 @@ it.each([
   ['cosn://photos/a', { provider: 'cos' }, 'a'],
   ['ks3://photos/a', { ...S3, endpoint: 'https://ks3-cn-beijing.ksyuncs.com' }, 'a'],
   ['oss://photos/a', {}, 'a'],
+  ['gs://photos/a', {}, 'a'],
+  ['https://storage.googleapis.com/photos/a+b?X-Goog-Date=1&X-Goog-Signature=x', {}, 'a+b'],
+  ['https://storage.cloud.google.com/photos/a?authuser=1', { provider: 'gcs', region: 'auto' }, 'a'],
+  ['https://photos.storage.googleapis.com/a', { ...S3, endpoint: 'https://storage.googleapis.com' }, 'a'],
+  ['az://photos/a', AZURE, 'a'],
+  ['abfss://photos@example.dfs.core.windows.net/a%20b', AZURE, 'a%20b'],
+  ['https://example.blob.core.windows.net/photos/a%20b?sv=2025-07-05&se=1&sr=b&sp=r&sig=x', AZURE, 'a b'],
   ['arn:aws-cn:s3:::photos/a/b', S3, 'a/b'],
   ['https://photos.s3.eu-west-1.amazonaws.com/a/../my+dog%2B.jpg', S3, 'a/../my dog+.jpg'],
   ['HTTPS://S3-EU-WEST-1.amazonaws.com:443/photos/a', S3, 'a'],
@@ -103,7 +111,11 @@ it.each([
   ['https://photos-1.cos.ap-beijing.myqcloud.com/a', S3, /--provider cos/],
   ['https://ap-123456789012.s3-accesspoint.eu-west-1.amazonaws.com/a', S3, /its --endpoint/],
   ['cos://photos/a', S3, /--provider cos/],
-  ['gs://photos/a', S3, /"gs:\/\/"/],
+  ['ftp://photos/a', S3, /"ftp:\/\/"/],
+  ['gs://photos/a', S3, /--provider gcs/],
+  ['https://other.blob.core.windows.net/photos/a', AZURE, /account other/],
+  ['abfss://photos@other.dfs.core.windows.net/a', AZURE, /account other/],
+  ['abfss://photos:hidden@example.dfs.core.windows.net/a', AZURE, /password/],
   ['s3a://id:hidden@photos/a', S3, /password/],
   ['https://photos.s3.amazonaws.com/100%', S3, /%25/],
   ['https://photos.s3.amazonaws.com/a#1.jpg', S3, /%23/],

@@ -44,7 +44,7 @@ async function check(
   url: string,
   { method, header = [], file, date, profile, ...demands }: Flags,
 ): Promise<void> {
-  const known = await allCredentials(profile);
+  const known = await allCredentials(profile, url);
   const body =
     file === undefined
       ? undefined

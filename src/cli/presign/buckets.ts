@@ -1,5 +1,5 @@
 import { describe } from '../../errors.js';
-import type { Bucket, SigningPool, SignOptions, Target } from '../../index.js';
+import type { AnyTarget, Bucket, SigningPool, SignOptions } from '../../index.js';
 import type { TargetFor } from '../environment.js';
 import type { TargetFlags } from '../flags.js';
 import { badInput } from '../problems.js';
@@ -11,7 +11,7 @@ const ANY_BUCKET = 'example-1250000000';
 /** The buckets that rows name, opened as they come. */
 export class Buckets {
   /** What addresses must agree with. Rows may be the only ones to name a bucket, so its own may be made up. */
-  readonly anyTarget: Target;
+  readonly anyTarget: AnyTarget;
   readonly flags: TargetFlags;
   readonly #pool: SigningPool;
   readonly #targetFor: TargetFor;

@@ -3,6 +3,7 @@ import { SignpoolError } from '../../errors.js';
 import { type Address, looksLikeAddress, parseAddress } from '../../lists/addresses/address.js';
 import { readBlocks } from '../../lists/index.js';
 import { type Block, type KeyBlock, type ReadOptions, rowFor } from '../../lists/row.js';
+import { flagsToldBy } from '../environment.js';
 import type { SigningFlags } from '../flags.js';
 import { UsageError } from '../problems.js';
 import { warn } from '../terminal.js';
@@ -35,9 +36,7 @@ export function completeFlags<T extends InputFlags>(operands: string[], flags: T
     warn('--prefix does not end in a slash, and none is put between it and a key.');
   const told = onVendorHost(operands.find(isAddress)) ?? folder;
   return {
-    ...flags,
-    provider: flags.isProviderGiven ? flags.provider : (told?.provider ?? flags.provider),
-    region: flags.region ?? told?.region,
+    ...flagsToldBy(flags, told),
     // A public URL is one bucket's, so the first address fixes which.
     bucket: flags.bucket ?? folder?.bucket ?? (flags.publicUrl === undefined ? undefined : told?.bucket),
     prefix: keyPrefix,

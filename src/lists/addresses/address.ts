@@ -12,6 +12,8 @@ export interface Address {
   region?: string;
   /** A vendor's host that takes this provider's signatures, though it is another's. */
   endpoint?: string;
+  /** Its host takes S3's signatures as well. */
+  takesS3?: boolean;
   /** Left out on a custom domain. */
   bucket?: string;
   /** Empty for the bucket itself. */
@@ -48,23 +50,27 @@ export function parseAddress(text: string, site: Site = {}): Address | undefined
   if (scheme === undefined) return withoutScheme(text);
   const name = scheme.toLowerCase();
   const vendor = PROVIDERS.find(({ addresses }) => addresses.schemes.includes(name));
-  const object = vendor?.addresses.afterScheme?.(rest) ?? { bucket, key };
+  const { host, ...object } = vendor?.addresses.afterScheme?.(rest) ?? { bucket, key };
   if (object.bucket.includes('@')) throw badInput('An address may not hold a user or a password.');
   if (name === 'http' || name === 'https') return parseUrl(text, site);
   if (!vendor)
     throw badInput(`${describe(`${scheme}://`)} is no store that signpool knows. Write s3://bucket/key.`);
   if (vendor.addresses.areCommon) return object;
   checkProvider(`A ${name}:// address`, vendor.name, site);
+  // An address with a host names its account there, as a URL does.
+  if (host !== undefined) locateUrl(host, '/', site);
   return { provider: vendor.name, ...object };
 }
 
-/** A store may take another provider's signatures too, so a parameter of any of them counts. */
-function isOfOldSignature(name: string): boolean {
+/** A store may take another provider's signatures too. A bare name such as `se` counts only beside its signature. */
+function isOfOldSignature(name: string, names: ReadonlySet<string>): boolean {
   return (
     V2_PARAMETER.test(name) ||
     PROVIDERS.some(
-      ({ reservedQuery, contentHashHeader, addresses }) =>
-        reservedQuery.has(name) || name === contentHashHeader || addresses.toolParameters?.test(name),
+      ({ reservedQuery, contentHashHeader, addresses, signatures }) =>
+        (reservedQuery.has(name) && (name.includes('-') || signatures.isInQuery(names))) ||
+        name === contentHashHeader ||
+        addresses.toolParameters?.test(name),
     )
   );
 }
@@ -75,15 +81,24 @@ function parseUrl(text: string, site: Site): Address {
   if (fragment !== undefined)
     throw badInput('The URL has a #. Write it as %23 if it is part of the key, or else cut it off.');
   const { encodedKey, plusIsSpace, ...place } = locateUrl(new URL(origin).host, path, site);
-  const parameters = (search?.split('&') ?? [])
-    .map((parameter) => parameter.split(/=(.*)/s))
-    .filter(([name]) => name && !isOfOldSignature(name.toLowerCase()))
+  const given = (search?.split('&') ?? []).map((parameter) => parameter.split(/=(.*)/s));
+  const names = new Set(given.map(([name = '']) => name));
+  const parameters = given
+    .filter(([name]) => name && !isOfOldSignature(name.toLowerCase(), names))
     .map(([name = '', value = '']) => [decode(name), decode(value)]);
   return {
     ...place,
     key: decode(plusIsSpace ? encodedKey.replaceAll('+', ' ') : encodedKey),
     query: parameters.length > 0 ? Object.fromEntries(parameters) : undefined,
   };
+}
+
+/** Leaving such a parameter out would give a URL for other contents. */
+export function choosesVersion(name: string, { provider }: Site = {}): boolean {
+  return (
+    name === 'versionId' ||
+    PROVIDERS.some((vendor) => vendor.name === provider && vendor.addresses.versionParameters?.includes(name))
+  );
 }
 
 function decode(text: string): string {

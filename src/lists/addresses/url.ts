@@ -17,6 +17,7 @@ interface Place {
   provider?: ProviderName;
   region?: string;
   endpoint?: string;
+  takesS3?: boolean;
   bucket?: string;
   encodedKey: string;
   plusIsSpace?: boolean;
@@ -44,7 +45,9 @@ export function checkProvider(what: string, provider: ProviderName, site: Site):
 /** `path` is as the URL has it. */
 export function locateUrl(host: string, path: string, site: Site): Place {
   const known = readHost(host);
-  const vendor = known?.needsEndpoint ? undefined : known;
+  const isOnEndpoint =
+    known?.needsEndpoint || (known?.takesS3 && site.provider === 's3' && site.endpoint !== undefined);
+  const vendor = isOnEndpoint ? undefined : known;
   const place = vendor ? onVendorHost(host, path, vendor, site) : onOwnHost(host, path, site);
   if (place) return { ...place, plusIsSpace: known?.plusIsSpace };
   const own = ownHost(site);
@@ -56,14 +59,18 @@ export function locateUrl(host: string, path: string, site: Site): Place {
 }
 
 function onVendorHost(host: string, path: string, vendor: VendorHost, site: Site): Place | undefined {
-  const { provider, region, bucket, area, signsAs, serviceHost } = vendor;
+  const { provider, region, bucket, area, signsAs, serviceHost, account, takesS3 } = vendor;
   checkProvider(`A URL on ${host}`, provider, site);
   const name = ownHost(site);
   const own = readHost(name ?? '');
+  if (account && own?.account && account !== own.account) {
+    const message = `The address is in the account ${account}, but the credentials are those of ${own.account}.`;
+    throw new SignpoolError('INVALID_CREDENTIALS', message);
+  }
   if (name !== undefined && (own?.provider !== provider || (area && own.area && area !== own.area)))
     return undefined;
   const signer = signsAs ? { provider: signsAs, endpoint: `https://${serviceHost}` } : { provider };
-  return { ...signer, region, ...splitPath(path.slice(1), bucket) };
+  return { ...signer, takesS3, region, ...splitPath(path.slice(1), bucket) };
 }
 
 function onOwnHost(host: string, path: string, { bucket, endpoint, publicUrl }: Site): Place | undefined {
