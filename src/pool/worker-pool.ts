@@ -4,14 +4,19 @@ import type { Piscina } from 'piscina';
 import { Activity } from '../flow/activity.js';
 import { forPosting, GREETING, PROTOCOL_VERSION, type ResultOf, type Task } from '../tasks/protocol.js';
 
+declare const __webpack_require__: unknown;
+
 export function findWorkerFile(): string | undefined {
   try {
     const path = fileURLToPath(new URL('./signpool-worker.cjs', import.meta.url).href);
-    return existsSync(path) ? path : undefined;
+    if (existsSync(path)) return path;
+    // For tools that copy only the files in use, as Next.js does for a standalone build. This is the one form that has
+    // them all follow the worker file to Piscina, from ESM and CommonJS. webpack would bundle both, to no purpose.
+    if (typeof __webpack_require__ === 'undefined') require.resolve('./signpool-worker.cjs');
   } catch {
     // A bundler that writes CommonJS leaves import.meta empty.
-    return undefined;
   }
+  return undefined;
 }
 
 /**
