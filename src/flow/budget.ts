@@ -3,8 +3,12 @@ import { nextTurn, now } from '../clock.js';
 // All work on a thread shares one budget between two turns of its event loop, however many calls it comes from.
 
 const BUDGET_MS = 2;
+const NEXT_MICROTASK = Promise.resolve();
 
 const line = new Set<() => void>();
+const lineOrder = line.values();
+/** A slice has been let go and has not run yet, or the line waits for a turn. */
+let isServing = false;
 /** From the first work after a turn until the next turn. */
 let stretch: { endsAt: number; turn: Promise<void> } | undefined;
 
@@ -20,22 +24,25 @@ export function isOverBudget(): boolean {
 
 /** Await this before each slice of work. Slices go in order of arrival, and wait for a turn once the budget is spent. */
 export function giveWay(): Promise<void> {
-  return new Promise((resolve) => {
-    if (line.add(resolve).size === 1) void serveLine();
-  });
+  const mustQueue = isServing || isOverBudget();
+  if (!isServing) void NEXT_MICROTASK.then(serveNext);
+  isServing = true;
+  return mustQueue ? new Promise((resolve) => line.add(resolve)) : NEXT_MICROTASK;
 }
 
 /** Other work waits for this thread. */
 export function isCrowded(): boolean {
-  return line.size > 1;
+  return line.size > 0;
 }
 
-async function serveLine(): Promise<void> {
-  for (const goOn of line) {
-    while (isOverBudget()) await stretch?.turn;
-    goOn();
-    // The slice runs now, so that its time counts before the next is let go.
-    await undefined;
+/** One slice a microtask, so that the time of each counts before the next is let go. */
+function serveNext(): void {
+  if (line.size === 0) isServing = false;
+  else if (isOverBudget()) void stretch?.turn.then(serveNext);
+  else {
+    const goOn = lineOrder.next().value as () => void;
     line.delete(goOn);
+    goOn();
+    void NEXT_MICROTASK.then(serveNext);
   }
 }

@@ -1,8 +1,7 @@
-import { once } from 'node:events';
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { dirname, join } from 'node:path';
 import { beforeAll, describe, expect, inject, it, vi } from 'vitest';
+import { freePort } from '../interop/servers.js';
 import { expectedLines, launch, run } from '../support/command.js';
 import { date, hexDigest, MIB, scratchFolder, targets } from '../support/fixtures.js';
 import { sh } from './npm.js';
@@ -40,14 +39,6 @@ beforeAll(() => {
   sh(app, 'npm', 'install', '--prefer-offline', '--ignore-scripts', ...packages);
   for (const [name, load] of Object.entries(LOADERS)) write(`app/${name}/route.js`, load + ROUTE);
 });
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
 
 /** Builds the app, and serves it from where the app's own node_modules is out of reach. */
 async function deploy(bundler, serverExternalPackages) {
