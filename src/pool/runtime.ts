@@ -107,11 +107,16 @@ export class Runtime {
     return this.threads[isSmall ? 'runLocally' : 'run'](task, cancellation, jobMs);
   }
 
-  recordBatch(kind: BatchTiming['kind'], items: number, bytes: number, startedAt: number): void {
+  /** The time, if anybody listens: reading the clock is a thirtieth of a lone URL. */
+  startBatch(): number | undefined {
+    return batches.hasSubscribers ? now() : undefined;
+  }
+
+  recordBatch(kind: BatchTiming['kind'], items: number, bytes: number, startedAt?: number): void {
     this.totals.batches++;
     if (kind === 'sign') this.totals.signed += items;
     else this.totals.bytesHashed += bytes;
-    if (batches.hasSubscribers) {
+    if (startedAt !== undefined) {
       batches.publish({
         kind,
         items,

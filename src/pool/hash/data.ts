@@ -1,4 +1,3 @@
-import { now } from '../../clock.js';
 import { SignpoolError } from '../../errors.js';
 import { giveWay, isOverBudget } from '../../flow/budget.js';
 import { Cursor } from '../../flow/cursor.js';
@@ -38,7 +37,7 @@ export async function hashBlobParts(job: HashJob, blob: Blob, plan: PartPlan): P
 /** On the calling thread: the chunks arrive here, and copying them to a worker costs as much as SHA-256 does. */
 export async function hashStream(job: HashJob, cursor: Cursor<Bytes>): Promise<HashResult> {
   const { runtime, cancellation, progress } = job;
-  const startedAt = now();
+  const startedAt = runtime.startBatch();
   try {
     await giveWay();
     const plan = await runtime.engines.forHashing(job.algorithms, 1, false);

@@ -1,4 +1,3 @@
-import { now } from '../../clock.js';
 import type { EnginePlan } from '../../engines/engine.js';
 import type { Cancellation } from '../../flow/cancellation.js';
 import { loadPlan } from '../../hashing/digester.js';
@@ -70,7 +69,7 @@ export class Dispatcher {
     cancellation.throwIfCancelled();
     const control = new TaskControl();
     const stopListening = cancellation.onCancel(() => control.stop());
-    const startedAt = now();
+    const startedAt = runtime.startBatch();
     progress.watch(control);
     cancellation.holders.enter();
     try {

@@ -1,4 +1,3 @@
-import { now } from '../../clock.js';
 import { asBuffer } from '../../engines/buffers.js';
 import type { EngineName } from '../../engines/engine.js';
 import { unsignedItems } from '../../engines/unsigned.js';
@@ -116,7 +115,7 @@ export class Signer {
       this.#runtime.engines.forSigning(1) === 'simd'
     )
       return undefined;
-    const startedAt = now();
+    const startedAt = this.#runtime.startBatch();
     const config = new SigningConfig(this.target, plan, this.#dependencies, credentials);
     const line = signLoneRequest(config, this.#templates, request);
     this.#runtime.recordBatch('sign', 1, line.length, startedAt);
@@ -188,7 +187,7 @@ export class Signer {
   ): SignedBatch<R> | Promise<SignedBatch<R>> {
     const { cancellation, total = 0 } = job;
     const runtime = this.#runtime;
-    const startedAt = now();
+    const startedAt = runtime.startBatch();
     const finish = (lines: Lines, signedAt = config.now): SignedBatch<R> => {
       runtime.recordBatch('sign', rows.length, lines.length, startedAt);
       return { rows, indexOf, config, isPlain, lines, signedAt };
