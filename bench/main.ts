@@ -6,10 +6,12 @@ import { nodeBinary } from '../scripts/node-binary.js';
 import { drawChart } from './chart.js';
 import { type Ratio, Results } from './results.js';
 import { awsSdk } from './suites/aws-sdk.js';
+import { azure } from './suites/azure.js';
 import { batches } from './suites/batches.js';
 import { command } from './suites/command.js';
 import { engines } from './suites/engines.js';
 import { fresh } from './suites/fresh.js';
+import { google } from './suites/google.js';
 import { hashing } from './suites/hashing.js';
 import { load } from './suites/load.js';
 import { oss } from './suites/oss.js';
@@ -27,6 +29,8 @@ const SUITES = {
   signing,
   wide,
   oss,
+  google,
+  azure,
   engines,
   batches,
   hashing,
