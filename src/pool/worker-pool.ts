@@ -4,6 +4,7 @@ import type { Piscina } from 'piscina';
 import { Activity } from '../flow/activity.js';
 import { forPosting, GREETING, PROTOCOL_VERSION, type ResultOf, type Task } from '../tasks/protocol.js';
 
+declare const require: NodeJS.Require;
 declare const __webpack_require__: unknown;
 
 export function findWorkerFile(): string | undefined {
