@@ -144,6 +144,9 @@ describe("AWS's provider", () => {
     const { url } = await startAwsMock();
     const config = `[default]\nendpoint_url = http://127.0.0.1:1\n${keys('A')}[services own]\nsts =\n endpoint_url = ${url}
 [profile a]\n${ROLE}source_profile = default\nservices = own`;
-    expect(await resolve({ config, profile: 'a' })).toMatchObject({ accessKeyId: 'admin(A@eu-west-1)' });
+    expect(await resolve({ config, profile: 'a' })).toMatchObject({
+      accessKeyId: 'admin(A@eu-west-1)',
+      secretAccessKey: 'A-secret',
+    });
   });
 });

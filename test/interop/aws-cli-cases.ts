@@ -5,7 +5,11 @@ import fc from 'fast-check';
 
 const NAMES = ['default', 'work', 'base', 'My Mac'];
 const REGIONS = ['eu-west-1', 'us-east-2', 'us-west-2'];
+const SECRETS = ['s', 's', 'a/b+c=', 'pass #word', 'a ;b', '#a', '%(x)s:é'];
 const arn = (name) => `arn:aws:iam::123456789012:role/${name}`;
+
+/** What may have been written as the secret of an access key. */
+export const secretsOf = (key) => SECRETS.map((start) => start + (Number(key.slice('KEY'.length)) + 1));
 
 /** `folder` has `helper` and `web-token`, and is the home. */
 export function generateCases({ seed, count, folder, callsAws }) {
@@ -63,10 +67,7 @@ class Author {
   keys = () =>
     [
       ['aws_access_key_id', this.unique('KEY')],
-      [
-        'aws_secret_access_key',
-        this.unique(this.pick(['s', 's', 'a/b+c=', 'pass #word', 'a ;b', '#a', '%(x)s:é'])),
-      ],
+      ['aws_secret_access_key', this.unique(this.pick(SECRETS))],
       ...this.maybe(25, () => [['aws_session_token', this.unique('token')]]),
       ...this.maybe(6, () => [['aws_security_token', this.unique('old')]]),
     ].filter(() => !this.odd(3));

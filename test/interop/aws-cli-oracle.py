@@ -40,6 +40,7 @@ def with_a_real_secret(auth, *args, sign=botocore.auth.SigV4Auth.signature):
 
 
 def send_to_the_mock(request, **_):
+    request.headers["Host"] = urlsplit(request.url).netloc  # As it was signed.
     request.url = urlsplit(request.url)._replace(scheme="http", netloc=mock.netloc).geturl()
 
 

@@ -9,7 +9,7 @@ import { profileRows } from '../support/aws-profiles.js';
 import { signpool } from '../support/command.js';
 import { date, openPool, parameter, scratchFolder } from '../support/fixtures.js';
 import { useVariables } from '../support/in-process.js';
-import { generateCases } from './aws-cli-cases.js';
+import { generateCases, secretsOf } from './aws-cli-cases.js';
 import { debianAwsCli } from './aws-cli-programs.js';
 
 vi.mock('../../src/cli/terminal.js');
@@ -80,7 +80,7 @@ describe("beside the AWS CLI's botocore", () => {
     { what: 'keys, processes and hosts', count: 1000, callsAws: false },
     { what: 'roles and SSO', count: 500, callsAws: true },
   ])('gives the same URL for $what', { timeout: 300_000 }, async ({ count, callsAws }, { annotate }) => {
-    const mock = await startAwsMock();
+    const mock = await startAwsMock(secretsOf);
     const cases = casesOnDisk(count, callsAws, mock.env);
     const { urls } = await cli.botocore({ cases, mock: mock.url, time: date / 1000 }, { HOME: folder });
     const pool = openPool({ threads: 0 });

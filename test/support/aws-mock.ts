@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash, createHmac } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
@@ -7,16 +7,22 @@ import { text } from 'node:stream/consumers';
 import { onTestFinished, vi } from 'vitest';
 
 const NEVER = '2999-01-01T00:00:00Z';
+const AUTHORIZATION = /Credential=([^/]+)\/(\S+), SignedHeaders=(\S+), Signature=(\w+)/;
 const DEFAULT_SESSION = /^(?:botocore|aws-sdk-js)-/;
 
-/** STS and SSO on loopback. The access key that it gives says who asked for what, as in `role(KEY@eu-west-1)`. */
-export async function startAwsMock() {
+/**
+ * STS and SSO on loopback. The access key that it gives says who asked for what, as in `role(KEY@eu-west-1)`. A role's
+ * secret is the one of `secretsOf(accessKey)` that its request was signed with.
+ */
+export async function startAwsMock(secretsOf = (key) => [`${key}-secret`]) {
   const server = createServer(async (request, response) => {
-    const form = Object.fromEntries(new URLSearchParams((await text(request)) || request.url.split('?')[1]));
+    const body = await text(request);
+    const form = Object.fromEntries(new URLSearchParams(body || request.url.split('?')[1]));
     const isRefused = Object.values(form).some((value) => /\s/.test(value));
     if (isRefused)
       response.writeHead(400).end('<ErrorResponse><Error><Code>No</Code></Error></ErrorResponse>');
-    else response.end(form.Action ? stsAnswer(form, request.headers) : ssoAnswer(form, request.headers));
+    else if (form.Action) response.end(stsAnswer(form, request.headers, secretOf(request, body, secretsOf)));
+    else response.end(ssoAnswer(form, request.headers));
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const { port } = server.address();
@@ -37,7 +43,22 @@ export async function startAwsMock() {
   };
 }
 
-function stsAnswer(form, { authorization = '', 'x-amz-security-token': token }) {
+const sha256 = (data) => createHash('sha256').update(data).digest('hex');
+const hmac = (key, data) => createHmac('sha256', key).update(data).digest();
+
+function secretOf({ headers }, body, secretsOf) {
+  const [, key, scope, names, signature] = AUTHORIZATION.exec(headers.authorization) ?? [];
+  if (!key) return undefined;
+  const lines = names.split(';').map((name) => `${name}:${headers[name]}`);
+  const request = ['POST', '/', '', ...lines, '', names, sha256(body)].join('\n');
+  const steps = [
+    ...scope.split('/'),
+    ['AWS4-HMAC-SHA256', headers['x-amz-date'], scope, sha256(request)].join('\n'),
+  ];
+  return secretsOf(key).find((secret) => steps.reduce(hmac, `AWS4${secret}`).toString('hex') === signature);
+}
+
+function stsAnswer(form, { authorization = '', 'x-amz-security-token': token }, secret = 's') {
   const { Action, RoleArn, RoleSessionName, ExternalId, WebIdentityToken, DurationSeconds = '3600' } = form;
   const [key, , region] = authorization.split('Credential=')[1]?.split('/') ?? [];
   const caller = WebIdentityToken ?? `${key}@${region}`;
@@ -45,7 +66,7 @@ function stsAnswer(form, { authorization = '', 'x-amz-security-token': token }) 
   const facts = [caller, token, name, ExternalId, DurationSeconds !== '3600' && DurationSeconds];
   return `<${Action}Response><${Action}Result><Credentials>
     <AccessKeyId>${RoleArn.split('/').at(-1)}(${facts.filter(Boolean).join('+')})</AccessKeyId>
-    <SecretAccessKey>s</SecretAccessKey><SessionToken>t</SessionToken><Expiration>${NEVER}</Expiration>
+    <SecretAccessKey>${secret}</SecretAccessKey><SessionToken>t</SessionToken><Expiration>${NEVER}</Expiration>
     </Credentials></${Action}Result></${Action}Response>`;
 }
 
