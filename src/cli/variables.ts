@@ -2,6 +2,7 @@ import { describe, SignpoolError } from '../errors.js';
 import type { Credentials } from '../index.js';
 import type { KeyVariables, Variables } from '../providers/vendor.js';
 import { UsageError } from './problems.js';
+import { warnOnce } from './terminal.js';
 import { dateIn } from './values.js';
 
 const OWN_KEYS: KeyVariables = {
@@ -24,6 +25,9 @@ export function credentialsIn({ id, secret, tokens, expiration }: KeyVariables):
   if (!accessKeyId && !secretAccessKey) return undefined;
   if (!accessKeyId || !secretAccessKey)
     throw new SignpoolError('MISSING_CREDENTIALS', `Set both ${id} and ${secret}, or neither.`);
+  const [token, ...others] = tokens.filter((name) => firstSet(name));
+  const loser = token && others.find((name) => firstSet(name) !== firstSet(token));
+  if (loser) warnOnce(loser, `${token} and ${loser} differ. The first is used.`);
   return {
     accessKeyId,
     secretAccessKey,

@@ -51,6 +51,16 @@ export const profileRows = (helper) => ({
     gives: { sessionToken: 'one' },
     warning: /aws_security_token wins/,
   },
+  'AWS_SECURITY_TOKEN wins': {
+    env: {
+      AWS_ACCESS_KEY_ID: 'A',
+      AWS_SECRET_ACCESS_KEY: 's',
+      AWS_SECURITY_TOKEN: 'one',
+      AWS_SESSION_TOKEN: 'two',
+    },
+    gives: { sessionToken: 'one' },
+    warning: /AWS_SECURITY_TOKEN and AWS_SESSION_TOKEN differ/,
+  },
   'a heading ends at its bracket': { config: `${WITH_A}[profile b]# old\n${keys('B')}`, gives: A },
   'a secret is the whole line': {
     credentials: '[default]\naws_access_key_id = A\naws_secret_access_key = pass #word',
