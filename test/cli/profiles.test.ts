@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { chmodSync, readdirSync } from 'node:fs';
 import { describe, expect, it, vi } from 'vitest';
 import { resolveBucketTarget } from '../../src/cli/environment.js';
@@ -138,6 +139,37 @@ describe("AWS's provider", () => {
       `${folder}/config`,
       undefined,
     ]);
+  });
+
+  it('gives the keys that aws login has left, before those of a process', async () => {
+    const { env } = await startAwsMock();
+    const accessToken = {
+      accessKeyId: 'L',
+      secretAccessKey: 's',
+      sessionToken: 't',
+      accountId: '7',
+      expiresAt: '2999-01-01',
+    };
+    const name = `${createHash('sha256').update('me').digest('hex')}.json`;
+    write(name, JSON.stringify({ accessToken, clientId: 'c', refreshToken: 'r', dpopKey: 'k' }));
+    const config = `[default]\nlogin_session = me\ncredential_process = ${helper} a`;
+    await expectRow({
+      config,
+      env: { ...env, AWS_LOGIN_CACHE_DIRECTORY: folder },
+      gives: { accessKeyId: 'L' },
+    });
+  });
+
+  it.for([
+    [/Set TMPDIR/, `[default]\n${SSO}${SESSION}`, `${folder}/none`],
+    [
+      /cannot take the sso_session/,
+      `[default]\n${SSO.replace('corp', 'a b')}${SESSION.replace('corp', "'a b'")}`,
+      temporary,
+    ],
+  ])('stops with %s', async ([pattern, config, TMPDIR]) => {
+    const { env } = await startAwsMock();
+    await expect(resolve({ config, env: { ...env, TMPDIR } })).rejects.toThrow(pattern);
   });
 
   it('calls the STS of the chosen profile, and not that of its source or of the default', async () => {

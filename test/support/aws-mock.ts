@@ -28,8 +28,9 @@ export async function startAwsMock(secretsOf = (key) => [`${key}-secret`]) {
   const { port } = server.address();
   const { connect } = Socket.prototype;
   const guard = vi.spyOn(Socket.prototype, 'connect').mockImplementation(function (...args) {
-    const [{ host }] = args.flat();
-    if (host !== '127.0.0.1') throw new Error(`A request was meant for ${host}.`);
+    const [to] = args.flat();
+    if (`${to.host}:${to.port}` !== `127.0.0.1:${port}`)
+      throw new Error(`A request was meant for ${to.host}.`);
     return connect.apply(this, args);
   });
   onTestFinished(() => {

@@ -30,10 +30,15 @@ export async function prepareCall(
       `The AWS profile ${profile.name} needs AWS's own reader. Install it beside signpool: npm install ${PACKAGE}`,
     );
   });
+  if (/[^\w@+.%:/-]/.test(settings.sso_session ?? '')) {
+    throw new UsageError(
+      `AWS's provider cannot take the sso_session of the AWS profile ${profile.name}. Name it with letters, digits and hyphens.`,
+    );
+  }
   const common = clientVariables(profile, settings, signedRegion);
   return async (source) => {
     const code = settings.mfa_serial ? await askMfaCode(settings.mfa_serial) : '';
-    const folder = mkdtempSync(join(tmpdir(), 'signpool-'));
+    const folder = temporaryFolder();
     const replaced = replaceVariables({
       ...common,
       AWS_CONFIG_FILE: join(folder, 'config'),
@@ -53,6 +58,16 @@ export async function prepareCall(
       rmSync(folder, { recursive: true });
     }
   };
+}
+
+function temporaryFolder(): string {
+  try {
+    return mkdtempSync(join(tmpdir(), 'signpool-'));
+  } catch {
+    throw new Error(
+      `AWS's provider needs a file in ${tmpdir()}. Set TMPDIR to a folder that can be written.`,
+    );
+  }
 }
 
 /** For every call of a chain, the AWS CLI takes the host from the profile that was chosen. */
