@@ -194,3 +194,34 @@ it.each([
 ])('exits 2 for hash %s', async (args, message) => {
   expect(await hash(...words(args))).toEqual({ code: 2, stdout: '', stderr: expect.stringMatching(message) });
 });
+
+describe('a list of another tool gets one error that names it:', () => {
+  const [sha256, sha512] = ['sha256', 'sha512'].map((algorithm) => hexDigest(algorithm, '123456789'));
+  const done = 'CertUtil: -hashfile command completed successfully.';
+
+  it.each([
+    ['certutil', `SHA256 hash of digits:\r\n${sha256}\r\n${done}\r\n`, '--checksum'],
+    ['certutil', `SHA256-Hash von digits:\r\n${sha256.replace(/../g, '$& ')}\r\n${done}\r\n`, '--checksum'],
+    [
+      'Get-FileHash',
+      `\nAlgorithm   Hash   Path\n---------   ----   ----\nSHA256   ${sha256}   C:\\a\n`,
+      'ForEach',
+    ],
+    ['Get-FileHash', `Algorithm : SHA256\nHash      : ${sha256}\nPath      : C:\\a\n`, 'ForEach'],
+    ['Get-FileHash', `"Algorithm","Hash","Path"\n"SHA256","${sha256}","C:\\a"\n`, 'ForEach'],
+    ['sha512sum', `${sha512}  digits\n${sha512} *video\n`, '--check'],
+    ['sha512sum', `SHA512 (digits) = ${sha512}\nSHA512 (video) = ${sha512}\n`, '--check'],
+    ['only a digest', `${sha256}\n`, '--checksum'],
+  ])('%s (case %#)', async (name, list, advice) => {
+    expect(await check(list)).toEqual({
+      code: 1,
+      stdout: '',
+      stderr: expect.stringMatching(`^.*list:\\d: .*${name}.*${advice}.*\n$`),
+    });
+  });
+
+  it('and the lines of ours among it are checked', async () => {
+    const list = `SHA512 (digits) = ${sha512}\nSHA256 (digits) = ${sha256}\n`;
+    expect(await check(list)).toMatchObject({ code: 1, stdout: 'digits: OK\n' });
+  });
+});

@@ -82,6 +82,16 @@ it('--check tells each failure, in a list saved on Windows', async () => {
   expect((await hash(['--check', write('empty', '')])).code).toBe(1);
 });
 
+it('leaves out the file that its output goes to', async () => {
+  mkdirSync(join(folder, 'own/sub'), { recursive: true });
+  write('own/sub/SUMS', 'abc');
+  const script = `"${process.execPath}" "${COMMAND}" hash . > SUMS && cat SUMS`;
+  expect(await run('sh', ['-c', script], { cwd: join(folder, 'own') })).toMatchObject({
+    stdout: `${hexDigest('sha256', 'abc')}  ./sub/SUMS\n`,
+    stderr: expect.stringMatching(/\.\/SUMS: left out/),
+  });
+});
+
 it('walks a folder whose file system gives no types', async () => {
   mkdirSync(join(folder, 'nfs/süb'), { recursive: true });
   write('nfs/süb/é', 'abc');

@@ -11,7 +11,7 @@ import { type Checksum, DIGEST_FORMATS, type DigestFormat, readChecksum } from '
 import { readList } from '../hash/list.js';
 import { printChecksums } from '../hash/print.js';
 import { Reporter } from '../hash/reporter.js';
-import { walk } from '../hash/walk.js';
+import { walk, withoutOutput } from '../hash/walk.js';
 import { UsageError } from '../problems.js';
 import { say } from '../terminal.js';
 import { parsePartLayout } from '../values.js';
@@ -90,7 +90,7 @@ async function hash(pool: SigningPool, given: string[], flags: Flags): Promise<v
     await checkList(pool, files, reporter);
   } else {
     const expected = expectedChecksum(flags);
-    const paths = [...walk(given.length > 0 ? given : ['-'], reporter.fail)];
+    const paths = withoutOutput([...walk(given.length > 0 ? given : ['-'], reporter.fail)]);
     if (paths.includes('-') && (layout || expected?.parts))
       throw new UsageError('Parts are read by offset, so they need a file, not stdin.');
     if (given.length === 0 && process.stdin.isTTY)

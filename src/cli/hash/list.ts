@@ -2,7 +2,6 @@ import { isRecord } from '../../checks.js';
 import { ALGORITHMS } from '../../hashing/algorithms.js';
 import { type PartLayout, readPartLayout } from '../../hashing/part-plan.js';
 import type { Algorithm } from '../../index.js';
-import { badRow, type Row } from '../../lists/row.js';
 import { displayName } from '../../lists/text/bytes.js';
 import { readLines } from '../../lists/text/lines.js';
 import { readText } from '../../lists/text/text.js';
@@ -10,6 +9,7 @@ import { badInput, InputError } from '../problems.js';
 import { warn } from '../terminal.js';
 import { algorithmsTagged, parseChecksumLine } from './checksum-lines.js';
 import { type Checksum, readChecksum } from './checksums.js';
+import { UnreadLines } from './other-lists.js';
 
 /** What a file should hash to. */
 export interface Expectation {
@@ -34,10 +34,11 @@ export async function readList(
   onError: (error: InputError) => void,
 ): Promise<Expectation[]> {
   const unwrap = clearSignedText(displayName(list));
-  const parse = (line: number, given: string): Expectation | Row | undefined => {
+  const unread = new UnreadLines();
+  const parse = (line: number, given: string): Expectation | undefined => {
     const text = unwrap(given);
     if (text === undefined || text.startsWith('#')) return undefined;
-    return parseLine(text, algorithms) ?? badRow(line, 'This is not a checksum line of a known algorithm.');
+    return parseLine(text, algorithms) ?? unread.add(line, text);
   };
   const options = { warn, keepsRawBytes: true, limit: LONGEST_LINE };
   const files: Expectation[] = [];
@@ -50,7 +51,9 @@ export async function readList(
       else files.push(entry);
     }
   }
-  if (files.length === 0) throw new InputError(displayName(list), badInput('The list has no checksums.'));
+  for (const error of unread.errors(displayName(list))) onError(error);
+  if (files.length === 0 && !unread.hasOtherFormat)
+    throw new InputError(displayName(list), badInput('The list has no checksums.'));
   return files;
 }
 

@@ -1,4 +1,5 @@
-import { type Dirent, readdirSync, type Stats, statSync } from 'node:fs';
+import { type Dirent, fstatSync, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
+import { basename } from 'node:path';
 import type { SignpoolError } from '../../errors.js';
 import { fileError } from '../../files/errors.js';
 import { decodeLosslessly, encodeLosslessly } from '../../lists/text/raw-names.js';
@@ -10,6 +11,28 @@ export function statOrNothing(path: string): Stats | undefined {
   } catch {
     // Hashing the path will report why.
     return undefined;
+  }
+}
+
+/** Under `> SUMS` the shell has made that file already, and its digest would be stale once it was written. */
+export function withoutOutput(paths: string[]): string[] {
+  const output = fstatSync(1);
+  if (!output.isFile()) return paths;
+  // Linux tells the file's name, which saves a system call for every other file.
+  const name = process.platform === 'linux' ? outputName() : '';
+  return paths.filter((path) => {
+    const stats = path.endsWith(name) ? statOrNothing(path) : undefined;
+    if (stats?.ino !== output.ino || stats.dev !== output.dev) return true;
+    warn(`${path}: left out, because the output goes to it.`);
+    return false;
+  });
+}
+
+function outputName(): string {
+  try {
+    return basename(realpathSync.native('/dev/stdout'));
+  } catch {
+    return '';
   }
 }
 
