@@ -16,11 +16,16 @@ export function clearProgress(): void {
   hasProgressLine = false;
 }
 
-/** A key or a file name could hold a terminal's escape codes. */
+/** A key or a file name could hold a terminal's escape codes, or a mark that turns the text after it round. */
 export function printable(text: string): string {
   return text
     .toWellFormed()
-    .replace(/\p{Cc}/gu, (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, '0')}`);
+    .replace(/\p{Cc}/gu, (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, '0')}`)
+    .replace(/\p{Bidi_Control}/gu, jsonEscape);
+}
+
+export function jsonEscape(char: string): string {
+  return `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
 
 export function say(message: string): void {

@@ -63,12 +63,12 @@ it('--to csv quotes what another delimiter would split, and can be read again', 
 });
 
 it.skipIf(!hasProgram('script', 'util-linux'))('on a terminal, escapes keys and sums up a file', async () => {
-  write('escape.txt', 'a\x1b[2J\u009b\nb\n');
+  write('escape.txt', 'a\x1b[2J\u009b\u202e\nb\n');
   const command = `"${process.execPath}" "${COMMAND}" presign escape.txt --from lines ${S3.join(' ')}`;
   const { stdout } = await run('script', ['-qec', `${command} --to csv; ${command} -o urls`, '/dev/null'], {
     cwd: folder,
   });
-  expect(stdout).toContain('\na\\u001b[2J\\u009b,https:');
+  expect(stdout).toContain('\na\\u001b[2J\\u009b\\u202e,https:');
   expect(stdout).toContain('Wrote 2 URLs to urls. They expire at 2026-03-04T06:06:07Z.');
 });
 

@@ -245,6 +245,17 @@ it.each([
   ['2024/cat.jpg\t12', /tab/],
   ['NULL', /no key/],
   ["'=long name.jpg", /apostrophe/],
+  ['2024/my\u200bcat.jpg', /invisible/],
+  ['\u202a2024/cat.jpg', /invisible/],
+  ['\ufeff2024/cat.jpg', /byte-order mark/],
+  ['2024/cat.jpg\x1a', /Ctrl-Z/],
+  ['# exported on Monday', /comment/],
+  ['#N/A', /no key/],
+  ['"2024/cat.jpg"', /quotes/],
+  ["'2024/cat.jpg',", /quotes/],
+  ['AWS_SECRET_ACCESS_KEY=abc/def', /NAME=value/],
+  ['export FOLDER=2024/cats', /NAME=value/],
+  ['bucket=photos', /NAME=value/],
 ])('warns once of the key %j, unless a store listed it', (key, warning) => {
   const oddKeys = new OddKeys();
   const block = { file: 'f', firstLine: 1, keys: ['2024/cat.jpg', key, key] };
@@ -254,6 +265,12 @@ it.each([
   expect(takeWarnings().split('\n')).toEqual([
     expect.stringMatching(new RegExp(`^f:2: .*${warning.source}`)),
   ]);
+});
+
+it('does not warn of partitions, joiners or an inner #', () => {
+  const keys = ['year=2024/_SUCCESS', 'YEAR=2024/a.parquet', 'می\u200cخواهم.pdf', 'C#/a.cs', "'80s/a.mp3"];
+  new OddKeys().check({ file: 'f', firstLine: 1, keys });
+  expect(takeWarnings()).toBe('');
 });
 
 it.each([

@@ -14,8 +14,14 @@ const slip = (pattern: RegExp, message: string): Oddity => ({
   isSlip: true,
 });
 
+/** Not the joiners, U+200C and U+200D, which Persian and emoji need. */
+const INVISIBLE = /[\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069]/;
+
 const ODDITIES: readonly Oddity[] = [
-  { pattern: /^\s|\s$/, message: 'This key starts or ends with a space. Such keys are signed as they are.' },
+  {
+    pattern: /^[^\S\ufeff]|[^\S\ufeff]$/,
+    message: 'This key starts or ends with a space. Such keys are signed as they are.',
+  },
   {
     pattern: /(?:^|\/)\.\.?(?:\/|$)/,
     message: 'This key has a dot segment (. or ..), which browsers and fetch fold, breaking the signature.',
@@ -33,10 +39,21 @@ const ODDITIES: readonly Oddity[] = [
     'This may stand for no key at all.',
   ),
   slip(/^'[=+\-@]/, "This key's apostrophe may be a spreadsheet's guard."),
+  slip(INVISIBLE, 'This key has an invisible character, such as a zero-width space or a direction mark.'),
+  slip(/\ufeff/, 'This key has a byte-order mark in it, as where two files were joined.'),
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: it is what it looks for
+  slip(/\x1a$/, 'This key ends in Ctrl-Z, which DOS tools put at the end of a file.'),
+  slip(/^#(?!N\/A$)/, 'This key starts with #, like a comment.'),
+  slip(/^(?:".*"|'.*'),?$/, 'This key is in quotes.'),
+  // Folders such as year=2024/ are common.
+  slip(
+    /^(?:export |[A-Z])(?=\w*=)(?![^/]*\/.*[=.])|^\w+=[^/]*$/,
+    'This key looks like a setting, NAME=value.',
+  ),
 ];
 
-/** Every oddity shows in one of these, at a key's edge, or in a short key. */
-const HINTS = ['./', ':/', '\\', '%', '\t', '\0', '\x1b'];
+/** Every other oddity shows at a key's edge, in a short key, or in one that may be a setting. */
+const HINTS = ['./', ':/', '\\', '%', '\t', '\0', '\x1b', '\ufeff'];
 const SHORT = 9;
 
 function isPlainEdge(code: number): boolean {
@@ -45,6 +62,11 @@ function isPlainEdge(code: number): boolean {
 
 function hasPlainEdges(key: string): boolean {
   return key.length > SHORT && isPlainEdge(key.charCodeAt(0)) && isPlainEdge(key.charCodeAt(key.length - 1));
+}
+
+function mayBeSetting(key: string): boolean {
+  const first = key.charCodeAt(0);
+  return (first >= 0x41 && first <= 0x5a) || !key.includes('/') || key.startsWith('export ');
 }
 
 /** Warns of each kind of odd key once. The cheap tests come first, because this sees every key. */
@@ -59,10 +81,12 @@ export class OddKeys {
   check(block: Block | KeyBlock): void {
     const keys = 'keys' in block ? block.keys : block.rows.map((row) => row.key ?? '');
     const text = ('keys' in block && block.text) || keys.join('\n');
-    const hasHint = HINTS.some((hint) => text.includes(hint));
+    const hasHint = HINTS.some((hint) => text.includes(hint)) || INVISIBLE.test(text);
+    const hasEquals = text.includes('=');
     for (let at = 0; at < keys.length && this.#left.length > 0; at++) {
       const key = keys[at] as string;
-      if ((hasHint || !hasPlainEdges(key)) && this.#any.test(key)) this.#warn(block, at, key);
+      const isSuspect = hasHint || !hasPlainEdges(key) || (hasEquals && mayBeSetting(key));
+      if (isSuspect && this.#any.test(key)) this.#warn(block, at, key);
     }
   }
 

@@ -14,7 +14,7 @@ import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { messageOf, SignpoolError } from '../../errors.js';
 import { ClosedPipe } from '../problems.js';
-import { clearProgress } from '../terminal.js';
+import { clearProgress, jsonEscape } from '../terminal.js';
 
 export type Write = (data: string | Uint8Array) => Promise<void>;
 
@@ -35,10 +35,10 @@ async function writing<T>(name: string, step: () => T | Promise<T>): Promise<T> 
   }
 }
 
-/** A key could hold a terminal's escape codes. Written so, they mean the same in a JSON string. */
+/** A key could hold a terminal's escape codes or direction marks. Written so, they mean the same in a JSON string. */
 function forTerminal(data: string | Uint8Array): string | Uint8Array {
   if (typeof data !== 'string') return data;
-  return data.replace(/[^\P{Cc}\t\n]/gu, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return data.replace(/[^\P{Cc}\t\n]|\p{Bidi_Control}/gu, jsonEscape);
 }
 
 let stdoutIsFile: boolean | undefined;
