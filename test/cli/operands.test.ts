@@ -3,8 +3,9 @@ import { verify } from 'signpool';
 import { expect, it } from 'vitest';
 import { mockStore, uploaded } from '../remote/mock-store.js';
 import { expectedLines, S3, signpool, WHEN } from '../support/command.js';
-import { date, hexDigest, numberedKeys, secretFor } from '../support/fixtures.js';
+import { date, hexDigest, numberedKeys, scratchFolder, secretFor } from '../support/fixtures.js';
 
+const { folder } = scratchFolder();
 const AT = ['--date', date.toISOString()];
 
 it('signs addresses among files, and takes the region from a URL', async () => {
@@ -38,6 +39,18 @@ it.each([
     code: 2,
     stdout: '',
     stderr: expect.stringMatching(message),
+  });
+});
+
+it.each([
+  [['2024/cat\u202e.jpg'], 1, /no such file.* s3:\/\/photos\/2024\/cat\\u202e\.jpg.*FILE_NOT_FOUND/],
+  [['-o', 'links.csv'], 0, /warning: .*--to csv/],
+  [['-o', 'links.csv', '--to', 'url'], 0, /^$/],
+  [['--format', 'csv'], 2, /--to csv/],
+])('hints at what %j may have meant', async (args, code, hint) => {
+  expect(await signpool(['presign', ...S3, ...args], { input: 'a', cwd: folder })).toMatchObject({
+    code,
+    stderr: expect.stringMatching(hint),
   });
 });
 

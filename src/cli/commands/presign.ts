@@ -7,7 +7,7 @@ import { resolveTargets } from '../environment.js';
 import { addObjectFlags, signOptionsOf, withExamples, withPool } from '../flags.js';
 import { BlockSigner } from '../presign/block-signer.js';
 import { Buckets } from '../presign/buckets.js';
-import { checkOutput, totalSize } from '../presign/files.js';
+import { checkOutput, hintAtFormat, refuseFormatFlag, totalSize } from '../presign/files.js';
 import { OddKeys } from '../presign/odd-keys.js';
 import { completeFlags, type InputFlags, readOperands } from '../presign/operands.js';
 import { OUTPUT_FORMATS, type OutputFlags, renderer } from '../presign/render.js';
@@ -46,6 +46,7 @@ export function definePresign(program: Command): void {
       checkEncoding,
     )
     .addOption(new Option('--to <format>', 'the output format').choices(OUTPUT_FORMATS).default('url'))
+    .addOption(new Option('--format <name>').argParser(refuseFormatFlag).hideHelp())
     .option('-o, --output <file>', 'write to a private file, which appears only when it is complete')
     .option('--raw-cells', 'do not guard CSV cells that a spreadsheet would run as formulas')
     .option('--keep-going', 'report each bad row, go on, and exit 1');
@@ -60,6 +61,7 @@ export function definePresign(program: Command): void {
     const flags = completeFlags(operands, given);
     if (operands.length === 0 && process.stdin.isTTY)
       throw new UsageError('Give s3://bucket/key or a file of keys, or - to type them.');
+    if (command.getOptionValueSource('to') === 'default') hintAtFormat(flags.output);
     return withPool(flags, (pool) => presign(pool, operands.length > 0 ? operands : ['-'], flags));
   });
 }

@@ -1,5 +1,7 @@
 import { fstatSync, type Stats, statSync } from 'node:fs';
+import { extname } from 'node:path';
 import { UsageError } from '../problems.js';
+import { warn } from '../terminal.js';
 import { OUTPUT_FORMATS } from './render.js';
 
 /** What the AWS CLI's --output takes, and our own formats. */
@@ -28,6 +30,26 @@ export function checkOutput(output: string | undefined, inputs: string[]): void 
     if (read && read.ino === written?.ino && read.dev === written.dev)
       throw new UsageError(`${output ?? 'stdout'} is the input too. Write the URLs to another file.`);
   }
+}
+
+const FORMAT_OF_NAME: Record<string, string> = {
+  '.csv': 'csv',
+  '.json': 'jsonl',
+  '.jsonl': 'jsonl',
+  '.ndjson': 'jsonl',
+};
+
+/** For a run with no --to. Scripts rely on its bare URLs, so the name of the file changes nothing. */
+export function hintAtFormat(output = ''): void {
+  const format = FORMAT_OF_NAME[extname(output).toLowerCase()];
+  if (format)
+    warn(`${output} gets bare URLs, whatever its name. Give --to ${format} to have each beside its key.`);
+}
+
+/** Other tools choose their output with --format, and commander would suggest --from. */
+export function refuseFormatFlag(name: string): never {
+  const format = FORMAT_OF_NAME[`.${name}`] ?? OUTPUT_FORMATS.join('|');
+  throw new UsageError(`There is no --format. Give --to ${format} for the output, or --from for the input.`);
 }
 
 export function totalSize(inputs: string[]): number {

@@ -65,9 +65,20 @@ export async function* readOperands(
   );
   for (const [at, operand] of operands.entries()) {
     const address = addresses[at];
-    if (!address) yield* readBlocks(operand, { ...flags, site, warn });
+    if (!address) yield* readList(operand, { ...flags, site, warn });
     else if (flags.recursive) yield* listPrefix(buckets.open(address.bucket), address.key);
     else yield { file: 'argument', rows: [rowFor(at + 1, operand, { site, warn })] };
+  }
+}
+
+async function* readList(path: string, options: ReadOptions): AsyncGenerator<Block | KeyBlock> {
+  try {
+    yield* readBlocks(path, options);
+  } catch (error) {
+    if (!(error instanceof SignpoolError) || error.code !== 'FILE_NOT_FOUND' || error.path !== path)
+      throw error;
+    const address = `s3://${options.bucket ?? 'BUCKET'}/${path}`;
+    throw new SignpoolError(error.code, `${error.message} If it is a key, write ${address}.`, { path });
   }
 }
 
