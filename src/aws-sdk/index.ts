@@ -1,9 +1,9 @@
 import type { S3Client } from '@aws-sdk/client-s3';
 import type { getSignedUrl as sdkSignedUrl } from '@aws-sdk/s3-request-presigner';
 import { describe, SignpoolError } from '../errors.js';
-import { openBatch } from './batch.js';
-import { type Call, readCall, type SdkCall, signWithSdk } from './call.js';
-import { readOptions } from './options.js';
+import { openBatch } from './fast/batch.js';
+import { type Call, readCall, type SdkCall, signWithSdk } from './fast/call.js';
+import { readOptions } from './fast/options.js';
 import { FAST, publish, type Route } from './route.js';
 import type { Client, RequestPresigningArguments, S3Command } from './types.js';
 

@@ -1,7 +1,7 @@
-import { describe } from '../errors.js';
-import { type Fallback, fallback } from './route.js';
-import { isPlain } from './snapshot.js';
-import type { Fields } from './types.js';
+import { describe } from '../../errors.js';
+import { type Fallback, fallback } from '../route.js';
+import { isPlain } from '../snapshot.js';
+import type { Fields } from '../types.js';
 
 // Two inputs have one shape if they have the same fields, and each pair of values is of one kind or equal.
 // Where a field goes in a request is not written here: the installed SDK shows that, in recipe.ts.

@@ -1,12 +1,12 @@
-import { encodePath } from '../engines/percent-encoding.js';
-import { describe } from '../errors.js';
-import { type Credentials, SigningPool } from '../index.js';
+import { encodePath } from '../../engines/percent-encoding.js';
+import { describe } from '../../errors.js';
+import { type Credentials, SigningPool } from '../../index.js';
+import { type Fallback, fallback, isFallback } from '../route.js';
+import type { Client, RequestPresigningArguments, S3Command } from '../types.js';
 import { askSdk, type Call } from './call.js';
 import { type InputShape, readShape, sampleInput } from './fields.js';
 import { readOptions, sampleOptions } from './options.js';
 import { type Recipe, refusal, type Slot, signAlone } from './recipe.js';
-import { type Fallback, fallback, isFallback } from './route.js';
-import type { Client, RequestPresigningArguments, S3Command } from './types.js';
 
 interface SdkRequest {
   method: string;

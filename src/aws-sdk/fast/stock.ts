@@ -6,10 +6,10 @@ import {
   S3Client,
   UploadPartCommand,
 } from '@aws-sdk/client-s3';
-import { describe } from '../errors.js';
+import { describe } from '../../errors.js';
+import { type Fallback, fallback } from '../route.js';
+import type { Client, Fields, S3Command } from '../types.js';
 import { holdsOnly, listMiddleware, NO_MIDDLEWARE } from './middleware.js';
-import { type Fallback, fallback } from './route.js';
-import type { Client, Fields, S3Command } from './types.js';
 
 // A check on samples proves nothing about a user's code, which may treat any one key in its own way. So the
 // code in a client or command must be what the installed SDK puts into a new one.

@@ -1,7 +1,7 @@
-import { describe } from '../errors.js';
-import { type Fallback, fallback } from './route.js';
-import { isPlain, snapshot } from './snapshot.js';
-import type { RequestPresigningArguments } from './types.js';
+import { describe } from '../../errors.js';
+import { type Fallback, fallback } from '../route.js';
+import { isPlain, snapshot } from '../snapshot.js';
+import type { RequestPresigningArguments } from '../types.js';
 
 export interface Options {
   /** A copy of the caller's. */

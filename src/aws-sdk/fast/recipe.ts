@@ -1,8 +1,8 @@
-import { SignpoolError } from '../errors.js';
-import { slices } from '../flow/groups.js';
-import type { Bucket, Item, SignOptions } from '../index.js';
+import { SignpoolError } from '../../errors.js';
+import { slices } from '../../flow/groups.js';
+import type { Bucket, Item, SignOptions } from '../../index.js';
+import { type Fallback, fallback } from '../route.js';
 import type { Call } from './call.js';
-import { type Fallback, fallback } from './route.js';
 
 export interface Slot {
   place: 'query' | 'headers';

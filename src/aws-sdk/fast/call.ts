@@ -1,10 +1,10 @@
 import { getSignedUrl as sdkSignedUrl } from '@aws-sdk/s3-request-presigner';
+import { type Fallback, fallback, isFallback } from '../route.js';
+import { isPlain, snapshot } from '../snapshot.js';
+import type { Client, Fields, RequestPresigningArguments, S3Command } from '../types.js';
 import { readShape } from './fields.js';
 import type { Options } from './options.js';
-import { type Fallback, fallback, isFallback } from './route.js';
-import { isPlain, snapshot } from './snapshot.js';
 import { customInCommand, OPERATIONS, type Operation } from './stock.js';
-import type { Client, Fields, RequestPresigningArguments, S3Command } from './types.js';
 
 /** A call that the pool may sign. It lets go of the command, which is many times its size. */
 export interface Call {

@@ -1,9 +1,9 @@
 import { GetObjectCommand } from '@aws-sdk/client-s3';
-import type { Credentials } from '../index.js';
+import type { Credentials } from '../../index.js';
+import { type Fallback, fallback } from '../route.js';
+import type { Client, Fields } from '../types.js';
 import { holdsOnly, listMiddleware, type Middleware } from './middleware.js';
-import { type Fallback, fallback } from './route.js';
 import { customInClient } from './stock.js';
-import type { Client, Fields } from './types.js';
 
 /** Settings that may be functions, whose answers can change a URL. */
 const PROVIDERS = [

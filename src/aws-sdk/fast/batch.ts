@@ -1,10 +1,10 @@
-import { isRecord } from '../checks.js';
+import { isRecord } from '../../checks.js';
+import { type Fallback, isFallback } from '../route.js';
+import type { Client } from '../types.js';
 import type { Call } from './call.js';
 import { ClientState } from './client-state.js';
 import { signAlone, signTogether } from './recipe.js';
 import { haveOneShape, RecipeBook, SDK_FAILED, shapeId, type Verdict } from './recipe-book.js';
-import { type Fallback, isFallback } from './route.js';
-import type { Client } from './types.js';
 
 interface Batch {
   calls: Call[];

@@ -1,11 +1,11 @@
-import type { Credentials } from '../index.js';
+import type { Credentials } from '../../index.js';
+import { type Fallback, fallback } from '../route.js';
+import { snapshot } from '../snapshot.js';
+import type { Client } from '../types.js';
 import type { Call } from './call.js';
 import type { ClientState } from './client-state.js';
 import { probe } from './probe.js';
 import type { Recipe } from './recipe.js';
-import { type Fallback, fallback } from './route.js';
-import { snapshot } from './snapshot.js';
-import type { Client } from './types.js';
 
 export type Verdict = Recipe | Fallback;
 
