@@ -1,26 +1,53 @@
 import type { S3Client } from '@aws-sdk/client-s3';
 import type { getSignedUrl as sdkSignedUrl } from '@aws-sdk/s3-request-presigner';
-import { describe, SignpoolError } from '../errors.js';
-import { openBatch } from './fast/batch.js';
-import { type Call, readCall, type SdkCall, signWithSdk } from './fast/call.js';
-import { readOptions } from './fast/options.js';
-import { FAST, publish, type Route } from './route.js';
+import { askSdk, isPresignerReplaced } from './presigner.js';
+import { leaveToSdk, type Request, takeRequest } from './request.js';
+import { type Fallback, fallback, isFallback, type Route } from './route.js';
+import { snapshot } from './snapshot.js';
 import type { Client, RequestPresigningArguments, S3Command } from './types.js';
 
 export type { Fallback, FallbackReason, Route, RouteEvent } from './route.js';
 export type { RequestPresigningArguments, S3Command } from './types.js';
 
+type FastPath = typeof import('./fast/index.js');
+type Arguments = Parameters<typeof askSdk>;
+
+/** So many URLs of a process cost less from the SDK than loading the fast path and checking it. */
+const FIRST_URLS = 2;
+
+const FIRST = fallback('first', 'The first URLs of a process come sooner from the SDK.');
+const MOCKED = fallback('mock', "The SDK's getSignedUrl has been replaced.");
+const NOT_LOADED = fallback('error', 'The fast path does not load beside this @aws-sdk/client-s3.');
+
+let fastPath: FastPath | undefined;
+let loading: Promise<FastPath | Fallback> | undefined;
+let urlsAskedFor = 0;
+
+function load(): Promise<FastPath | Fallback> {
+  loading ??= import('./fast/index.js').then(
+    (loaded) => (fastPath = loaded),
+    () => NOT_LOADED,
+  );
+  return loading;
+}
+
+async function signBeforeLoad(client: Client, requests: Request[]): Promise<string[]> {
+  urlsAskedFor += requests.length;
+  const path = urlsAskedFor > FIRST_URLS ? await load() : FIRST;
+  if (!isFallback(path)) return path.signMany(client, requests);
+  return Promise.all(requests.map((request) => leaveToSdk(client, request, path)));
+}
+
+// These are not async functions, which would hold on to the commands, and the collector would copy them all, twice.
+
 /** The SDK's `getSignedUrl`, with the same URL or the same error. Calls made in one tick are signed as one batch. */
-export const getSignedUrl = ((
-  client: Client,
-  command: S3Command,
-  options?: RequestPresigningArguments,
-): Promise<string> => {
-  // Not an async function, which would cost each call a second promise and hold on to its command.
+export const getSignedUrl = ((...args: Arguments): Promise<string> => {
+  if (isPresignerReplaced()) return askSdk(...args);
   try {
-    const call = readCall(command, readOptions(options));
-    // What is left to the SDK runs in the caller's own async context, and holds up nobody else.
-    return submit(client, call).then(() => finish(client, call));
+    const request = takeRequest(args[1], snapshot(args[2]));
+    return (
+      fastPath?.signOne(args[0], request) ?? signBeforeLoad(args[0], [request]).then(([url]) => url as string)
+    );
   } catch (error) {
     return Promise.reject(error);
   }
@@ -30,54 +57,33 @@ export const getSignedUrl = ((
 export function getSignedUrls(
   client: S3Client,
   commands: readonly S3Command[],
-  options?: RequestPresigningArguments,
+  ...rest: [options?: RequestPresigningArguments]
 ): Promise<string[]> {
-  // An async function would hold on to the commands, and the collector would copy them all, twice.
   try {
-    if (!Array.isArray(commands))
-      throw new SignpoolError('INVALID_INPUT', `Expected an array of commands, not ${describe(commands)}.`);
-    const shared = readOptions(options);
-    const calls: (Call | SdkCall)[] = [];
-    for (const command of commands) calls.push(readCall(command, shared));
-    return signAll(client, calls);
+    if (!Array.isArray(commands)) return refuse(commands);
+    if (isPresignerReplaced())
+      return Promise.all(commands.map((command) => askSdk(client, command, ...rest)));
+    const options = snapshot(rest[0]);
+    const requests = Array.from(commands, (command) => takeRequest(command, options));
+    return fastPath?.signMany(client, requests) ?? signBeforeLoad(client, requests);
   } catch (error) {
     return Promise.reject(error);
   }
 }
 
-async function signAll(client: Client, calls: (Call | SdkCall)[]): Promise<string[]> {
-  let batch = NO_BATCH;
-  for (const call of calls) if (!call.outcome) batch = submit(client, call);
-  await batch;
-  const urls = calls.map((call) => finish(client, call));
-  return urls.every((url) => typeof url === 'string') ? urls : Promise.all(urls);
+async function refuse(commands: unknown): Promise<never> {
+  const { describe, SignpoolError } = await import('../errors.js');
+  throw new SignpoolError('INVALID_INPUT', `Expected an array of commands, not ${describe(commands)}.`);
 }
 
-/** Which path `getSignedUrl` takes with these arguments, and if it is the SDK's, why. */
+/** Which path `getSignedUrl` takes for a caller who keeps making this call, and if it is the SDK's, why. */
 export async function explain(
   client: S3Client,
   command: S3Command,
   options?: RequestPresigningArguments,
 ): Promise<Route> {
-  const call = readCall(command, readOptions(options));
-  await submit(client, call);
-  return routeOf(call);
-}
-
-const NO_BATCH: Promise<void> = Promise.resolve();
-
-function submit(client: Client, call: Call | SdkCall): Promise<void> {
-  if ('command' in call) return NO_BATCH;
-  const { calls, done } = openBatch(client);
-  calls.push(call);
-  return done;
-}
-
-function routeOf({ outcome }: Call | SdkCall): Route {
-  return typeof outcome === 'object' ? outcome : FAST;
-}
-
-function finish(client: Client, call: Call | SdkCall): string | Promise<string> {
-  publish(routeOf(call), 'command' in call ? (call.command?.input as object) : call.input);
-  return typeof call.outcome === 'string' ? call.outcome : signWithSdk(client, call);
+  if (isPresignerReplaced()) return MOCKED;
+  const request = takeRequest(command, snapshot(options));
+  const path = await load();
+  return isFallback(path) ? path : path.findRoute(client, request);
 }

@@ -1,7 +1,19 @@
 import { channel } from 'node:diagnostics_channel';
+import type { Fields } from './types.js';
 
 export type FallbackReason =
-  'command' | 'field' | 'option' | 'middleware' | 'client' | 'trace' | 'mismatch' | 'refused' | 'error';
+  | 'command'
+  | 'field'
+  | 'option'
+  | 'middleware'
+  | 'client'
+  | 'trace'
+  | 'mismatch'
+  | 'refused'
+  | 'error'
+  | 'first'
+  | 'unrepaid'
+  | 'mock';
 
 /** The message holds names, and never a value. */
 export interface Fallback {
@@ -28,7 +40,8 @@ export function isFallback<T extends object>(value: T | Fallback): value is Fall
   return 'reason' in value;
 }
 
-export function publish(route: Route, input?: { Bucket?: unknown; Key?: unknown }): void {
-  if (routes.hasSubscribers)
-    routes.publish({ ...route, bucket: input?.Bucket, key: input?.Key } satisfies RouteEvent);
+export function publish(route: Route, input: unknown): void {
+  if (!routes.hasSubscribers) return;
+  const { Bucket: bucket, Key: key } = (input ?? {}) as Fields;
+  routes.publish({ ...route, bucket, key } satisfies RouteEvent);
 }

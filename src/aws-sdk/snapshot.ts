@@ -14,7 +14,7 @@ export function snapshot<T>(value: T): T {
 }
 
 function copyOf(value: unknown, parents: unknown[]): unknown {
-  if (parents.includes(value)) return value;
+  if (typeof value !== 'object' || parents.includes(value)) return value;
   if (isPlain(value)) {
     const copy = { ...value };
     for (const name in copy)
@@ -23,5 +23,6 @@ function copyOf(value: unknown, parents: unknown[]): unknown {
   }
   if (Array.isArray(value)) return value.map((entry) => copyOf(entry, [...parents, value]));
   if (value instanceof Date) return new Date(value);
+  if (value instanceof URL) return new URL(value);
   return value instanceof Set ? new Set(value) : value;
 }

@@ -16,6 +16,7 @@ const each = (names, value) => Object.fromEntries(names.split(/\s+/).map((name) 
 const ascii = fc.stringMatching(/^[!-~]([ -~]{0,12}( {2,3})?[!-~])?$/);
 const count = fc.integer({ min: 0, max: 10_000 });
 const day = fc.date({ min: new Date('1971-01-01'), max: new Date('2200-01-01'), noInvalidDate: true });
+const lifetime = fc.integer({ min: 1, max: 604_800 });
 const checksumSetting = one('WHEN_REQUIRED', 'WHEN_SUPPORTED');
 
 const address = fc.oneof(
@@ -64,6 +65,7 @@ const READ = {
 const BODY = {
   ...each('ContentMD5 ChecksumCRC32 ChecksumCRC32C ChecksumSHA1 ChecksumSHA256', ascii),
   ContentLength: count,
+  Body: one(''),
   ChecksumAlgorithm: one('CRC32', 'CRC32C', 'SHA1', 'SHA256'),
 };
 const FIELDS = {
@@ -72,7 +74,11 @@ const FIELDS = {
   PutObject: {
     ...BODY,
     ...each('ContentType CacheControl Tagging WebsiteRedirectLocation GrantRead', text),
-    ...each('ContentDisposition ContentEncoding ContentLanguage SSEKMSKeyId IfNoneMatch', ascii),
+    ContentDisposition: fc.oneof(
+      ascii,
+      ascii.map((name) => `${name}é云`),
+    ),
+    ...each('ContentEncoding ContentLanguage SSEKMSKeyId IfNoneMatch', ascii),
     ...each('ACL StorageClass ServerSideEncryption ObjectLockMode', ascii),
     BucketKeyEnabled: fc.boolean(),
     Expires: day,
@@ -102,7 +108,18 @@ export const usual = {
   call: call({ Bucket: one('photos', 'my-bucket-1', '0123'), Key: awkwardKey }, (name) =>
     few(FIELDS[name], 4),
   ),
-  options: some({ expiresIn: fc.integer({ min: 1, max: 604_800 }), signingDate: day }),
+  options: some({
+    expiresIn: fc.oneof(lifetime, lifetime.map(String)),
+    signingDate: day.chain((moment) =>
+      one(
+        moment,
+        moment.getTime() / 1000,
+        String(Math.floor(moment.getTime() / 1000)),
+        moment.toISOString(),
+        moment.toUTCString(),
+      ),
+    ),
+  }),
 };
 
 const oddValue = fc.oneof(
@@ -115,6 +132,7 @@ const oddValue = fc.oneof(
     ' a ',
     'a\nb',
     'é',
+    'a\u00a0\u3000b\u2028',
     '\ud800',
     0,
     -0,
@@ -132,7 +150,7 @@ const oddValue = fc.oneof(
 const oddFields = {
   ...each(
     'Body SSECustomerKey SSECustomerAlgorithm Unknown',
-    one('0123456789abcdef0123456789abcdef', undefined),
+    one('0123456789abcdef0123456789abcdef', undefined, null, ''),
   ),
   ObjectLockRetainUntilDate: day,
   Metadata: fc.dictionary(one('a', 'A', '', 'a b', 'é', 'z', '[', '__proto__'), oddValue),
@@ -191,10 +209,25 @@ export const odd = {
   ),
   options: few(
     {
-      expiresIn: one(undefined, 0, -1, 1.5, '60', null, Number.NaN, 604_800, 604_801),
+      expiresIn: one(
+        undefined,
+        0,
+        -1,
+        1.5,
+        '60',
+        '060',
+        '6e1',
+        '',
+        '604801',
+        null,
+        Number.NaN,
+        604_800,
+        604_801,
+      ),
       signingDate: fc.oneof(
         day,
         one(undefined, 1_700_000_000, '2024-01-02T03:04:05Z', new Date(-1), new Date(Number.NaN)),
+        one(0, -0.0001, 1.7e12, '0', '', ' 1700000000', '1e9', '2024', 'March 4, 2024 10:00', 'soon', null),
       ),
       signingRegion: one('eu-north-1', '*', '', 'a/b', undefined),
       signingService: one('s3-outposts', '', undefined),
@@ -211,4 +244,51 @@ export const odd = {
     },
     2,
   ),
+};
+
+/** One thing in which a client may differ from another. Each makes what the client is given anew. */
+export const DIFFERENCES = {
+  nothing: () => ({}),
+  'its keys': () => ({ credentials: { accessKeyId: 'OTHER', secretAccessKey: 'other' } }),
+  'its secret': () => ({ credentials: { ...credentials, secretAccessKey: 'other' } }),
+  'a token': () => ({ credentials: { ...credentials, sessionToken: 'token' } }),
+  'its region': () => ({ region: 'us-west-2' }),
+  'a FIPS region': () => ({ region: 'us-west-2-fips' }),
+  'a function for its region': () => ({ region: async () => 'eu-north-1' }),
+  'an endpoint': () => ({ endpoint: 'https://a.example.com' }),
+  "an endpoint's port": () => ({ endpoint: 'https://a.example.com:8443' }),
+  "an endpoint's path": () => ({
+    endpoint: { protocol: 'https:', hostname: 'a.example.com', path: '/base' },
+  }),
+  'an endpoint with headers': () => ({
+    endpoint: { url: new URL('https://a.example.com'), headers: { 'x-amz-a': ['b'] } },
+  }),
+  'path style': () => ({ forcePathStyle: true }),
+  'a function for path style': () => ({ forcePathStyle: async () => true }),
+  acceleration: () => ({ useAccelerateEndpoint: true }),
+  'dual stack': () => ({ useDualstackEndpoint: true }),
+  FIPS: () => ({ useFipsEndpoint: true }),
+  'a bucket as the endpoint': () => ({ bucketEndpoint: true }),
+  'its request checksums': () => ({ requestChecksumCalculation: 'WHEN_REQUIRED' }),
+  'its response checksums': () => ({ responseChecksumValidation: 'WHEN_REQUIRED' }),
+  'an escaped path': () => ({ uriEscapePath: true }),
+  'a default that undefined hides': () => ({ uriEscapePath: undefined }),
+  'its attempts and its log': () => ({
+    maxAttempts: 7,
+    logger: { debug() {}, info() {}, warn() {}, error() {} },
+  }),
+  'HTTP/2': () => ({ requestHandler: { handle() {}, metadata: { handlerProtocol: 'h2' } } }),
+  'its base64': () => ({ base64Encoder: (bytes) => Buffer.from(bytes).toString('hex') }),
+  'its authentication schemes': () => ({ httpAuthSchemes: [] }),
+  'an extension': () => ({
+    extensions: [{ configure: (settings) => settings.setRegion(async () => 'ca-central-1') }],
+  }),
+  'a retry strategy that moves the request': () => ({
+    retryStrategy: {
+      retry(next, args) {
+        args.request.query.replica = '2';
+        return next(args);
+      },
+    },
+  }),
 };

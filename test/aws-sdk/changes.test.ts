@@ -119,7 +119,7 @@ describe.each(loadSdks())(
     it.each([
       ['the fast path', {}],
       ['a fallback known at once', { Body: 'hello' }],
-      ['a fallback known later', { ContentDisposition: 'é' }],
+      ['a fallback known later', { Key: 'k'.repeat(1025) }],
     ])('takes its arguments before it returns, on %s', async (_, more) => {
       const args = () => [
         newClient(),

@@ -1,18 +1,14 @@
 import fc from 'fast-check';
-import { beforeEach, describe, expect, it, vi } from 'vitest';
+import { beforeEach, describe, expect, it } from 'vitest';
 import { seeded } from '../support/arbitraries.js';
 import { setClock } from '../support/fixtures.js';
 import { odd, usual } from './arbitraries.js';
-import { loadSdks, outcome, watchRoutes } from './sdks.js';
+import { loadSdks, outcome, silenceSdk, watchRoutes } from './sdks.js';
 
 const RUNS = Number(process.env.SDK_RUNS ?? 50);
 
-beforeEach(() => {
-  setClock('2026-03-04T05:06:07.890Z');
-  // The SDK complains there of a bucket that is not a URL.
-  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
-  return () => warn.mockRestore();
-});
+beforeEach(() => setClock('2026-03-04T05:06:07.890Z'));
+beforeEach(silenceSdk);
 
 describe.each(loadSdks())('the $version SDK', ({ s3, theirs, getSignedUrl, getSignedUrls, newClient }) => {
   // The SDK writes to what it is given, so each side gets a copy.

@@ -5,6 +5,7 @@ import { loadSdks, outcome, watchRoutes } from './sdks.js';
 
 const sdks = loadSdks();
 const SESSION = { accessKeyId: 'SESSION', secretAccessKey: 'secret', sessionToken: 'token' };
+const AFTERWARDS = { step: 'deserialize', name: 'afterwards' };
 const cycle = { rows: [] };
 cycle.rows.push(cycle);
 
@@ -15,7 +16,7 @@ const tagOneKey = (next) => (args) => {
 };
 
 function withMiddleware(owner, options = {}) {
-  owner.middlewareStack.add(tagOneKey, { step: 'build', ...options });
+  owner.middlewareStack[options.relation ? 'addRelativeTo' : 'add'](tagOneKey, { step: 'build', ...options });
   return owner;
 }
 
@@ -54,7 +55,7 @@ describe.each(sdks)('the $version SDK', ({ s3, theirs, getSignedUrl, explain, ne
     ['an unknown field', 'field', { make: get({ Colour: 'red' }) }],
     ['a field that holds itself', 'field', { make: get({ Row: cycle }) }],
     ['an input with getters', 'field', { make: () => new s3.DeleteObjectCommand(new Input()) }],
-    ['a date as text', 'option', { options: { signingDate: date.toISOString() } }],
+    ['a lifetime with a zero before it', 'option', { options: { expiresIn: '0900' } }],
     ['a signed user agent', 'option', { options: { signableHeaders: new Set(['user-agent']) } }],
     ["a client's middleware", 'middleware', { client: () => withMiddleware(newClient()) }],
     ["a command's middleware", 'middleware', { make: () => withMiddleware(command('GetObject')) }],
@@ -63,6 +64,26 @@ describe.each(sdks)('the $version SDK', ({ s3, theirs, getSignedUrl, explain, ne
       'middleware',
       { client: () => withMiddleware(newClient(), { name: 'addExpectContinueMiddleware', override: true }) },
     ],
+    [
+      "middleware beside one of the SDK's that runs, whatever its step",
+      'middleware',
+      {
+        client: () =>
+          withMiddleware(newClient(), {
+            step: 'deserialize',
+            relation: 'after',
+            toMiddleware: 'serializerMiddleware',
+          }),
+      },
+    ],
+    [
+      'a name that both the client and the command have',
+      'error',
+      {
+        client: () => withMiddleware(newClient(), AFTERWARDS),
+        make: () => withMiddleware(command('GetObject'), AFTERWARDS),
+      },
+    ],
     ['an endpoint provider', 'client', { client: () => newClient({ endpointProvider: byKey }) }],
     ['a signer', 'client', { client: () => newClient({ signer: { sign: async (request) => request } }) }],
     [
@@ -70,6 +91,7 @@ describe.each(sdks)('the $version SDK', ({ s3, theirs, getSignedUrl, explain, ne
       'client',
       { client: () => newClient({ clientContextParams: { forcePathStyle: true } }) },
     ],
+    ['a date in a checksum', 'mismatch', { make: put({ ChecksumSHA256: date }) }],
     ['another hash', 'mismatch', { client: () => newClient({ sha256: Sha512 }) }],
     ['a path escaped twice', 'mismatch', { client: () => newClient({ uriEscapePath: true }) }],
     [
@@ -81,7 +103,6 @@ describe.each(sdks)('the $version SDK', ({ s3, theirs, getSignedUrl, explain, ne
       },
     ],
     ['a key over 1,024 bytes', 'refused', { make: get({ Key: 'k'.repeat(1025) }) }],
-    ['a signed header that is not ASCII', 'refused', { make: put({ ContentDisposition: 'é' }) }],
     ['a lifetime over a week', 'refused', { options: { expiresIn: 604_801 } }],
     ['SigV4a', 'error', { make: get({ Bucket: 'arn:aws:s3::123456789012:accesspoint/abc.mrap' }) }],
     ['no client', 'error', { client: () => undefined }],
@@ -101,6 +122,30 @@ describe.each(sdks)('the $version SDK', ({ s3, theirs, getSignedUrl, explain, ne
       { client: () => new s3.S3({ region: 'cn-north-1', credentials: newClient().config.credentials }) },
     ],
     ['an undefined lifetime, which is not the default one', { options: { expiresIn: undefined } }],
+    ['a lifetime as text', { options: { expiresIn: '900' } }],
+    ['a date as text', { options: { signingDate: date.toUTCString() } }],
+    ['a date in seconds', { options: { signingDate: 1_700_000_000.5 } }],
+    ['a date in seconds, as text', { options: { signingDate: '1700000000' } }],
+    [
+      'a part with an empty body',
+      { make: () => command('UploadPart', { UploadId: 'u', PartNumber: 1, Body: '' }) },
+    ],
+    [
+      'a signed header that is not ASCII',
+      { make: put({ ContentDisposition: 'attachment; filename="é  云.txt"' }) },
+    ],
+    ["a client's middleware for the response", { client: () => withMiddleware(newClient(), AFTERWARDS) }],
+    [
+      "a command's middleware for the response",
+      { make: () => withMiddleware(command('GetObject'), AFTERWARDS) },
+    ],
+    [
+      'middleware beside the deserializer',
+      {
+        client: () =>
+          withMiddleware(newClient(), { relation: 'before', toMiddleware: 'deserializerMiddleware' }),
+      },
+    ],
     ['another region', { options: { signingRegion: 'auto' } }],
     [
       'sets of headers',
@@ -136,8 +181,22 @@ describe.each(sdks)('the $version SDK', ({ s3, theirs, getSignedUrl, explain, ne
   });
 });
 
-it("follows the newest SDK in signing a Lambda invocation's trace context", async () => {
-  const { theirs, getSignedUrl, explain, newClient, command } = sdks[0];
+const newest = sdks.find(({ version }) => version === 'newest');
+
+it.runIf(newest).each([
+  ['metadata that is undefined', { Metadata: { a: undefined, b: 'c' } }],
+  ['a signed header with odd white space', { ContentDisposition: ' 1.02\u202fPM\t\r\n\u3000' }],
+])('does without the newest SDK for %s', async (_, input) => {
+  const { theirs, getSignedUrls, newClient, command } = newest;
+  const [routes, options] = [watchRoutes(), { signingDate: date }];
+  const expected = await theirs(newClient(), command('PutObject', input), options);
+  const commands = [command('PutObject', input), command('PutObject', input)];
+  expect(await getSignedUrls(newClient(), commands, options)).toEqual([expected, expected]);
+  expect(routes).toMatchObject([{ path: 'fast' }, { path: 'fast' }]);
+});
+
+it.runIf(newest)("follows the newest SDK in signing a Lambda invocation's trace context", async () => {
+  const { theirs, getSignedUrl, explain, newClient, command } = newest;
   const client = newClient();
   const args = () => [client, command('GetObject'), { signingDate: date }];
   const untraced = await getSignedUrl(...args());

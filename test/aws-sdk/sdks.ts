@@ -2,46 +2,51 @@ import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { cpSync, mkdirSync, symlinkSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { onTestFinished } from 'vitest';
+import { beforeAll, onTestFinished, vi } from 'vitest';
 import { ROOT } from '../support/command.js';
 import { credentials, scratchFolder } from '../support/fixtures.js';
 
-/** The folders in node_modules of the client and the presigner. The old SDK is from before default checksums. */
+/** The folders of the client and the presigner. The two old SDKs are from before default checksums. */
 export const VERSIONS = {
-  newest: ['@aws-sdk/client-s3', '@aws-sdk/s3-request-presigner'],
-  old: ['old-client-s3', 'old-s3-request-presigner'],
+  newest: ['node_modules/@aws-sdk/client-s3', 'node_modules/@aws-sdk/s3-request-presigner'],
+  old: ['tools/node_modules/old-client-s3', 'tools/node_modules/old-s3-request-presigner'],
+  oldest: ['tools/node_modules/oldest-client-s3', 'tools/node_modules/oldest-s3-request-presigner'],
 };
 
-/** Links a version of the SDK into an app, under the names that the package imports. */
-export function linkSdk(app, version) {
+/** Puts the package into an app, beside a version of the SDK. */
+export function installWithSdk(app, version) {
   mkdirSync(join(app, 'node_modules/@aws-sdk'), { recursive: true });
   for (const [at, name] of VERSIONS.newest.entries())
-    symlinkSync(join(ROOT, 'node_modules', VERSIONS[version][at]), join(app, 'node_modules', name));
-}
-
-function appWithOldSdk() {
-  const { folder } = scratchFolder();
-  linkSdk(folder, 'old');
+    symlinkSync(join(ROOT, VERSIONS[version][at]), join(app, name));
   for (const file of ['package.json', 'dist'])
-    cpSync(join(ROOT, file), join(folder, 'node_modules/signpool', file), { recursive: true });
-  return folder;
+    cpSync(join(ROOT, file), join(app, 'node_modules/signpool', file), { recursive: true });
+  return app;
 }
 
-function load(version, app) {
+function load(version) {
+  const app = version === 'newest' ? ROOT : installWithSdk(scratchFolder().folder, version);
   const require = createRequire(join(app, 'app.cjs'));
   const s3 = require('@aws-sdk/client-s3');
-  return {
-    version,
-    s3,
-    theirs: require('@aws-sdk/s3-request-presigner').getSignedUrl,
-    ...require('signpool/aws-sdk'),
-    newClient: (settings = {}) =>
-      new s3.S3Client({ region: 'eu-west-1', credentials: { ...credentials }, ...settings }),
-    command: (name, input = {}) => new s3[`${name}Command`]({ Bucket: 'photos', Key: 'a.jpg', ...input }),
-  };
+  const presigner = require('@aws-sdk/s3-request-presigner');
+  const ours = require('signpool/aws-sdk');
+  const newClient = (settings = {}) =>
+    new s3.S3Client({ region: 'eu-west-1', credentials: { ...credentials }, ...settings });
+  const command = (name, input = {}) =>
+    new s3[`${name}Command`]({ Bucket: 'photos', Key: 'a.jpg', ...input });
+  /** Gets past a process's first URLs, and saves up for the many checks that tests need. */
+  const signPlenty = () => ours.getSignedUrls(newClient(), Array(4000).fill(command('GetObject')));
+  beforeAll(signPlenty);
+  return { version, s3, presigner, theirs: presigner.getSignedUrl, ...ours, newClient, command, signPlenty };
 }
 
-export const loadSdks = () => [load('newest', ROOT), load('old', appWithOldSdk())];
+let chosen = ['newest'];
+
+/** For the test files that are imported afterwards. */
+export function chooseVersions(...versions) {
+  chosen = versions;
+}
+
+export const loadSdks = (versions = chosen) => versions.map(load);
 
 /** A URL or an error, in a form to compare. The SDK rejects with a bare string too. */
 export const outcome = (promise) =>
@@ -57,4 +62,10 @@ export function watchRoutes() {
   subscribe('signpool:aws-sdk', record);
   onTestFinished(() => unsubscribe('signpool:aws-sdk', record));
   return events;
+}
+
+/** The SDK complains on the console of a bucket that is not a URL. */
+export function silenceSdk() {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
 }

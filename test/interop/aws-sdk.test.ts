@@ -34,7 +34,7 @@ async function send(method, url, { headers, body } = {}) {
   return { status: response.statusCode, headers: response.headers, body: await text(response) };
 }
 
-describe.each(loadSdks())('Ceph, with the $version SDK', (sdk) => {
+describe.each(loadSdks(['newest', 'old', 'oldest']))('Ceph, with the $version SDK', (sdk) => {
   const Bucket = `drop-in-${sdk.version}`;
   const command = (name, input) => sdk.command(name, { Bucket, ...input });
   const sign = (...args) => sdk.getSignedUrl(client, command(...args));

@@ -1,9 +1,9 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { linkSdk, VERSIONS } from '../aws-sdk/sdks.js';
+import { installWithSdk, VERSIONS } from '../aws-sdk/sdks.js';
 import { ROOT, run } from '../support/command.js';
 import { credentials, date, scratchFolder } from '../support/fixtures.js';
 
@@ -52,10 +52,7 @@ describe.each(Object.keys(VERSIONS))('beside the %s SDK', (version) => {
   let expected;
 
   beforeAll(() => {
-    mkdirSync(app);
-    for (const file of ['package.json', 'dist'])
-      cpSync(join(ROOT, file), join(app, 'node_modules/signpool', file), { recursive: true });
-    linkSdk(app, version);
+    installWithSdk(app, version);
     const files = {
       'app.mjs': header(([names, from]) => `import ${names} from '${from}';`) + PROGRAM,
       'app.cjs': header(([names, from]) => `const ${names} = require('${from}');`) + PROGRAM,

@@ -1,14 +1,17 @@
-import { getSignedUrl as sdkSignedUrl } from '@aws-sdk/s3-request-presigner';
+import type { Request } from '../request.js';
 import { type Fallback, fallback, isFallback } from '../route.js';
-import { isPlain, snapshot } from '../snapshot.js';
-import type { Client, Fields, RequestPresigningArguments, S3Command } from '../types.js';
+import { isPlain } from '../snapshot.js';
+import type { Fields, S3Command } from '../types.js';
 import { readShape } from './fields.js';
+import { addStandIns, type Place } from './middleware.js';
 import type { Options } from './options.js';
-import { customInCommand, OPERATIONS, type Operation } from './stock.js';
+import { isPresignerSpiedOn, OPERATIONS, type Operation, readCommandStack } from './stock.js';
 
-/** A call that the pool may sign. It lets go of the command, which is many times its size. */
+/** A request that we may sign. It lets go of the command, which is many times its size. */
 export interface Call {
   operation: Operation;
+  /** The command's middleware that presigning never reaches. */
+  unreached: Place[];
   input: Fields & { Bucket: string; Key: string };
   options: Options;
   shape: string;
@@ -17,42 +20,28 @@ export interface Call {
   outcome: string | Fallback | undefined;
 }
 
-/** A call that only the SDK can sign. */
-export interface SdkCall {
-  command: S3Command;
-  options: Options;
-  outcome: Fallback;
-}
-
 const OTHER_COMMAND = fallback(
   'command',
   'The command is not a GetObject, HeadObject, PutObject, DeleteObject or UploadPart of the installed SDK.',
 );
 const NOT_PLAIN = fallback('field', 'The input is not a plain object with a Bucket and a Key.');
 const TRACED = fallback('trace', "The SDK signs this Lambda invocation's trace context.");
+const SPIED_ON = fallback('mock', "The SDK's S3RequestPresigner has been replaced.");
 
-export function readCall(command: S3Command, options: Options): Call | SdkCall {
-  if (typeof command?.resolveMiddleware !== 'function') return { command, options, outcome: OTHER_COMMAND };
-  const input: unknown = snapshot(command.input);
-  const call = readFastCall(command, input, options);
-  if (!isFallback(call)) return call;
-  const standIn = Object.create(command, {
-    input: { value: input },
-    resolveMiddleware: { value: command.resolveMiddleware.bind(command) },
-  });
-  return { command: standIn, options, outcome: call };
-}
-
-function readFastCall(command: S3Command, input: unknown, options: Options): Call | Fallback {
-  const operation = OPERATIONS.get(Object.getPrototypeOf(command));
+export function readCall({ command, input }: Request, options: Options): Call | Fallback {
+  const operation = command && OPERATIONS.get(Object.getPrototypeOf(command));
   if (!operation) return OTHER_COMMAND;
   if (typeof options.shape !== 'string') return options.shape;
   if (!isPlain(input) || typeof input.Bucket !== 'string' || typeof input.Key !== 'string') return NOT_PLAIN;
   if (isTraced()) return TRACED;
-  const shape = customInCommand(command, operation) ?? readShape(input);
-  if (isFallback(shape)) return shape;
-  const { id, values } = shape;
-  return { operation, input: input as Call['input'], options, shape: id, values, outcome: undefined };
+  if (isPresignerSpiedOn()) return SPIED_ON;
+  const unreached = readCommandStack(command, operation);
+  if (isFallback(unreached)) return unreached;
+  const fields = readShape(input);
+  if (isFallback(fields)) return fields;
+  const shape = unreached.length === 0 ? fields.id : `${fields.id} ${JSON.stringify(unreached)}`;
+  const { values } = fields;
+  return { operation, unreached, input: input as Call['input'], options, shape, values, outcome: undefined };
 }
 
 /** The one thing in a URL that comes from neither the client, the command nor the options. */
@@ -61,14 +50,27 @@ function isTraced(): boolean {
   return Boolean(awslambda?.InvokeStore?.getTraceparent?.());
 }
 
-export function signWithSdk(client: Client, call: Call | SdkCall): Promise<string> {
-  const command = 'command' in call ? call.command : new call.operation.Command(call.input);
-  // The SDK adds to the sets in its options, and calls may share ours.
-  return askSdk(client, command, snapshot(call.options.given));
+/** A new command, which the SDK treats as it would the caller's. */
+export function commandOf({ operation, unreached, input }: Call): S3Command {
+  const command = new operation.Command(input);
+  addStandIns(command.middlewareStack, unreached);
+  return command;
 }
 
-export const askSdk = sdkSignedUrl as unknown as (
-  client: Client,
-  command: S3Command,
-  options?: RequestPresigningArguments,
-) => Promise<string>;
+export function requestOf(call: Call): Request {
+  return { command: commandOf(call), input: call.input, options: call.options.given };
+}
+
+export function shapeId({ operation, shape, options, input }: Call): string {
+  return `${operation.name}${shape}${options.shape}\n${input.Bucket}`;
+}
+
+/** Spares most calls the making of an id, because each is mostly like the one before. */
+export function haveOneShape(a: Call, b: Call): boolean {
+  return (
+    a.operation === b.operation &&
+    a.shape === b.shape &&
+    a.options.shape === b.options.shape &&
+    a.input.Bucket === b.input.Bucket
+  );
+}

@@ -4,7 +4,6 @@ import { isPlain, snapshot } from '../snapshot.js';
 import type { RequestPresigningArguments } from '../types.js';
 
 export interface Options {
-  /** A copy of the caller's. */
   given: RequestPresigningArguments | undefined;
   /** Equal for options that differ at most in the two values below. */
   shape: string | Fallback;
@@ -21,15 +20,38 @@ const HEADER_SETS = new Set([
 ]);
 /** The SDK fills these from the process and the moment. */
 const CHANGING_HEADERS = ['user-agent', 'x-amzn-trace-id'];
-const SAMPLE_EXPIRY = 604_799;
-const SAMPLE_TIME = Date.UTC(2002, 11, 31, 23, 59, 59, 999);
 
-export function readOptions(callers: RequestPresigningArguments | undefined): Options {
-  const given = snapshot(callers);
+/** For each form that a lifetime or a date can take, a sample. A number that stands for a date counts seconds. */
+const SAMPLES = {
+  expiresIn: { number: 604_799, digits: '604799' },
+  signingDate: {
+    date: new Date('2002-12-31T23:59:59.999Z'),
+    number: 1_041_379_199.75,
+    digits: '1041379199',
+    text: '2003-01-01T01:59:59.999+02:00',
+  },
+};
+
+type Form = keyof typeof SAMPLES.signingDate;
+
+function formOf(value: unknown): Form | undefined {
+  if (typeof value === 'number') return 'number';
+  if (typeof value !== 'string') return value instanceof Date ? 'date' : undefined;
+  if (/^[1-9]\d*$/.test(value)) return 'digits';
+  return Number.isNaN(Number(value)) ? 'text' : undefined;
+}
+
+function timeOf(date: unknown): number | undefined {
+  const form = formOf(date);
+  if (form === undefined) return undefined;
+  const moment = form === 'number' || form === 'digits' ? Number(date) * 1000 : (date as Date | string);
+  return Math.floor(new Date(moment).getTime() / 1000);
+}
+
+export function readOptions(given: RequestPresigningArguments | undefined): Options {
   const shape = given === undefined ? '' : shapeOf(given);
-  const date = given?.signingDate;
-  const time = date instanceof Date ? Math.floor(date.getTime() / 1000) : undefined;
-  return { given, shape, expiresIn: given?.expiresIn, time };
+  const expiresIn = formOf(given?.expiresIn) && Number(given?.expiresIn);
+  return { given, shape, expiresIn, time: timeOf(given?.signingDate) };
 }
 
 function shapeOf(options: unknown): string | Fallback {
@@ -47,8 +69,12 @@ function shapeOf(options: unknown): string | Fallback {
 function partOf(name: string, value: unknown): string | undefined {
   // Not the same as leaving it out: `expiresIn: undefined` hides the presigner's default behind the signer's.
   if (value === undefined) return ` no ${JSON.stringify(name)}`;
-  if (name === 'expiresIn') return typeof value === 'number' ? ' expiresIn' : undefined;
-  if (name === 'signingDate') return value instanceof Date ? ' signingDate' : undefined;
+  // The usual one is spelt with no new string.
+  if (name === 'expiresIn' && typeof value === 'number') return ' expiresIn';
+  if (name === 'expiresIn' || name === 'signingDate') {
+    const form = formOf(value);
+    return form && form in SAMPLES[name] ? ` ${name}:${form}` : undefined;
+  }
   if (name === 'signingRegion' || name === 'signingService')
     return typeof value === 'string' ? ` ${name}=${JSON.stringify(value)}` : undefined;
   if (!HEADER_SETS.has(name) || !(value instanceof Set)) return undefined;
@@ -59,10 +85,11 @@ function partOf(name: string, value: unknown): string | undefined {
 }
 
 /** Options of the same shape, with samples for the two values. */
-export function sampleOptions({ given, expiresIn, time }: Options): RequestPresigningArguments {
-  return {
-    ...snapshot(given),
-    ...(expiresIn !== undefined && { expiresIn: SAMPLE_EXPIRY }),
-    ...(time !== undefined && { signingDate: new Date(SAMPLE_TIME) }),
-  };
+export function sampleOptions({ given }: Options): RequestPresigningArguments {
+  const sample: Record<string, unknown> = { ...given };
+  for (const [name, samples] of Object.entries<Partial<Record<Form, unknown>>>(SAMPLES)) {
+    const form = formOf(sample[name]);
+    if (form) sample[name] = samples[form];
+  }
+  return snapshot(sample);
 }

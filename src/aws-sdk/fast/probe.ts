@@ -1,114 +1,106 @@
-import { encodePath } from '../../engines/percent-encoding.js';
-import { describe } from '../../errors.js';
-import { type Credentials, SigningPool } from '../../index.js';
-import { type Fallback, fallback, isFallback } from '../route.js';
-import type { Client, RequestPresigningArguments, S3Command } from '../types.js';
-import { askSdk, type Call } from './call.js';
+import { KeyCache } from '../../signing/key-cache.js';
+import type { Credentials } from '../../signing/types.js';
+import { askSdk } from '../presigner.js';
+import { fallback, isFallback } from '../route.js';
+import { snapshot } from '../snapshot.js';
+import type { Client, Fields } from '../types.js';
+import { type Call, commandOf } from './call.js';
 import { type InputShape, readShape, sampleInput } from './fields.js';
+import { readLayout, readTime, type SdkRequest, type Trial } from './layout.js';
 import { readOptions, sampleOptions } from './options.js';
-import { type Recipe, refusal, type Slot, signAlone } from './recipe.js';
+import type { Verdict } from './proofs.js';
+import { ignore, makeRecipe, type Recipe, refusal } from './recipe.js';
+import { spellSettings } from './settings.js';
+import { Signer } from './signer.js';
 
-interface SdkRequest {
-  method: string;
-  headers: Record<string, string>;
+/** All of a client that can reach one caller's URL, but for the credentials. */
+export interface Profile {
+  /** As `spellSettings` gave them. */
+  settings: string;
+  /** The providers' answers, by the name of the setting. */
+  answers: Fields;
+  /** The answers as text, and what else had to be asked for. */
+  spelt: string;
 }
 
-type Entry = readonly [place: Slot['place'], name: string, value: string];
-
-const SET_BY_SIGNING = /^(?:host|X-Amz-(?:Algorithm|Credential|Date|Expires|Security-Token|Sign\w+))$/;
-/** What the SDK adds by itself and is known never to vary. One sample cannot show that of anything else. */
-const KNOWN_CONSTANT = /^x-(?:id|amz-content-sha256|amz-(?:sdk-)?checksum-\w+)$/i;
-
 const DIFFERENT = fallback('mismatch', "The SDK's URL for a sample of this shape is not the pool's.");
-
-let pool: SigningPool | undefined;
+const DAY_MS = 86_400_000;
+const SILENT = { debug: ignore, info: ignore, warn: ignore, error: ignore };
+const AWKWARD = `aZ0/+=%20;:?#!'()*~$"\\`;
 
 /**
- * Has the SDK sign a sample of the call's shape, and reads from its URL where each value goes. The recipe
- * stands only if the pool then gives the very same URL. An error of the SDK comes through.
+ * Has the SDK sign a sample of the call's shape with sample credentials, and reads from its URL where each value
+ * goes. The recipe stands only if it then gives the very same URL. An error of the SDK comes through.
  */
 export async function probe(
   client: Client,
-  credentials: Credentials,
+  profile: Profile,
+  hasToken: boolean,
   call: Call,
-): Promise<Recipe | Fallback> {
-  const input = sampleInput(call.input);
-  const shape = readShape(input) as InputShape;
-  const options = readOptions(sampleOptions(call.options));
-  const earliest = Math.floor(Date.now() / 1000);
-  const { url, request } = await watchSdk(client, new call.operation.Command(input), options.given);
-
-  const [address = '', search] = url.split('?');
-  const query = new URLSearchParams(search);
-  const time = options.time ?? readTimestamp(query.get('X-Amz-Date'));
-  if (options.time === undefined && !(time >= earliest && time * 1000 <= Date.now())) return DIFFERENT;
-  const layout = readLayout(signedEntries(query, request), shape);
+): Promise<Verdict> {
+  const credentials = {
+    accessKeyId: `Key${AWKWARD}`,
+    secretAccessKey: ` secret${AWKWARD}é `,
+    sessionToken: hasToken ? `token,&${AWKWARD}` : undefined,
+  };
+  const tryOut = async (firstSlot: number): Promise<Trial> => {
+    assertUnchanged(client, profile);
+    const trial = await signSample(pin(client, profile, credentials), call, firstSlot);
+    assertUnchanged(client, profile);
+    return trial;
+  };
+  const trials = [await tryOut(1)];
+  const layout = readLayout(trials[0] as Trial);
   if (isFallback(layout)) return layout;
-
-  const endpoint = address.slice(0, -encodePath(input.Key).length);
-  const [region = '', service] = query.get('X-Amz-Credential')?.split('/').slice(-3) ?? [];
-  const expiresIn = Number(query.get('X-Amz-Expires'));
-  const sample: Call = { ...call, input, values: shape.values, options: { ...options, time } };
+  // A value that is not in the URL as it was given may be there in another form, which would pass for a constant.
+  const placed = new Set([...layout.slots.query, ...layout.slots.headers].map(({ index }) => index));
+  if (placed.size < call.values.length) trials.push(await tryOut(2));
   try {
-    // Most of a call's time goes to its command and its string, which no other thread can take over.
-    pool ??= new SigningPool({ threads: 0 });
-    const bucket = pool.bucket({ provider: 's3', endpoint, region, service, credentials });
-    const recipe = { ...layout, bucket, method: request.method, expiresIn };
-    await signAlone(recipe, sample);
-    if (typeof sample.outcome === 'object') return sample.outcome;
-    return sample.outcome === url ? recipe : DIFFERENT;
+    return judge(makeRecipe(layout), credentials, trials);
   } catch (error) {
     return refusal(error);
   }
 }
 
-/** A URL names its signed headers, but only the request has their values. */
-async function watchSdk(
-  { config, middlewareStack: stack }: Client,
-  command: S3Command,
-  options: RequestPresigningArguments | undefined,
-): Promise<{ url: string; request: SdkRequest }> {
+function judge(recipe: Recipe, credentials: Credentials, trials: Trial[]): Verdict {
+  const signer = new Signer(recipe, credentials, new KeyCache());
+  for (const { sample, url } of trials) {
+    const outcome = signer.signAlone(sample);
+    if (outcome !== url) return typeof outcome === 'string' ? DIFFERENT : outcome;
+  }
+  return recipe;
+}
+
+/** The verdict is filed under the profile, where other clients find it. */
+function assertUnchanged(client: Client, { settings }: Profile): void {
+  if (spellSettings(client) !== settings) throw new Error('The client has changed.');
+}
+
+/** A client that always gives the profile's answers, and keeps the sample out of the user's log. */
+function pin(client: Client, { answers }: Profile, credentials: Credentials): Client {
+  const config: Fields = { ...client.config, credentials: async () => ({ ...credentials }), logger: SILENT };
+  for (const name in answers) config[name] = async () => snapshot(answers[name]);
+  // The presigner ignores the offset. A large one lets the check show it.
+  config.systemClockOffset &&= DAY_MS;
+  return { config: config as unknown as Client['config'], middlewareStack: client.middlewareStack.clone() };
+}
+
+async function signSample(client: Client, call: Call, firstSlot: number): Promise<Trial> {
+  const input = sampleInput(call.input, firstSlot);
+  const { values, constants } = readShape(input) as InputShape;
+  const options = readOptions(sampleOptions(call.options));
+  const sample: Call = { ...call, input, values, options };
   let request: SdkRequest = { method: '', headers: {} };
-  const middlewareStack = stack.clone();
-  middlewareStack.add(
+  client.middlewareStack.add(
     (next) => (args) => {
       request = args.request as SdkRequest;
       return next(args);
     },
     { step: 'build', priority: 'low' },
   );
-  // The sample is not the user's call, so it stays out of their log.
-  const url = await askSdk({ config: { ...config, logger: SILENT }, middlewareStack }, command, options);
-  return { url, request };
-}
-
-const ignore = (): void => {};
-const SILENT = { debug: ignore, info: ignore, warn: ignore, error: ignore };
-
-function readTimestamp(text: string | null): number {
-  return Date.parse(text?.replace(/^(....)(..)(..T..)(..)/, '$1-$2-$3:$4:') ?? '') / 1000;
-}
-
-function signedEntries(query: URLSearchParams, { headers }: SdkRequest): Entry[] {
-  const signed = query.get('X-Amz-SignedHeaders')?.split(';') ?? [];
-  return [
-    ...Array.from(query, ([name, value]): Entry => ['query', name, value]),
-    ...Object.entries(headers)
-      .map(([name, value]): Entry => ['headers', name.toLowerCase(), value])
-      .filter(([, name]) => signed.includes(name)),
-  ].filter(([, name]) => !SET_BY_SIGNING.test(name));
-}
-
-type Layout = Pick<Recipe, 'query' | 'headers' | 'slots'>;
-
-function readLayout(entries: Entry[], { values, constants }: InputShape): Layout | Fallback {
-  const layout: Layout = { query: undefined, headers: undefined, slots: [] };
-  for (const [place, name, value] of entries) {
-    const index = values.indexOf(value);
-    if (index >= 0) layout.slots.push({ place, name, index });
-    else if (KNOWN_CONSTANT.test(name) || constants.includes(value))
-      layout[place] = { ...layout[place], [name]: value };
-    else return fallback('mismatch', `The SDK signs ${describe(name)} with a value of its own.`);
-  }
-  return layout;
+  const earliest = Math.floor(Date.now() / 1000);
+  const url = await askSdk(client, commandOf(sample), options.given);
+  // If the SDK's time is not the clock's, the nearest that is makes the URLs differ.
+  options.time ??= Math.min(Math.max(readTime(url), earliest), Math.floor(Date.now() / 1000));
+  return { sample, constants, url, request };
 }

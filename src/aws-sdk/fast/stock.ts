@@ -6,19 +6,25 @@ import {
   S3Client,
   UploadPartCommand,
 } from '@aws-sdk/client-s3';
+import { S3RequestPresigner } from '@aws-sdk/s3-request-presigner';
 import { describe } from '../../errors.js';
-import { type Fallback, fallback } from '../route.js';
-import type { Client, Fields, S3Command } from '../types.js';
-import { holdsOnly, listMiddleware, NO_MIDDLEWARE } from './middleware.js';
+import { type Fallback, fallback, isFallback } from '../route.js';
+import type { Fields, S3Command } from '../types.js';
+import {
+  holdsOnly,
+  isUnreached,
+  listMiddleware,
+  type Middleware,
+  NO_MIDDLEWARE,
+  type Place,
+} from './middleware.js';
 
 // A check on samples proves nothing about a user's code, which may treat any one key in its own way. So the
-// code in a client or command must be what the installed SDK puts into a new one.
-
-export type CommandClass = new (input: Fields) => S3Command;
+// code that presigning runs must be what the installed SDK puts into a new client or command.
 
 export interface Operation {
   name: string;
-  Command: CommandClass;
+  Command: new (input: Fields) => S3Command;
   /** What the SDK adds to a command's own stack when it first sends or presigns it. */
   middleware?: Sources;
 }
@@ -34,58 +40,61 @@ export const OPERATIONS = new Map<unknown, Operation>(
     PutObject: PutObjectCommand,
     DeleteObject: DeleteObjectCommand,
     UploadPart: UploadPartCommand,
-  }).map(([name, Command]) => [Command.prototype, { name, Command: Command as unknown as CommandClass }]),
+  }).map(([name, Command]) => [Command.prototype, { name, Command } as unknown as Operation]),
 );
 
-/** Settings that are code, and are given the request or its key. */
-const HOOKS = ['endpointProvider', 'httpAuthSchemeProvider', 'protocol', 'signer', 'signerConstructor'];
-
-let stock: { client: S3Client; middleware: Sources } | undefined;
-
-function stockClient(): NonNullable<typeof stock> {
-  if (stock) return stock;
-  // It never sends or signs. These settings keep it from looking for others, which can take a request.
-  const client = new S3Client({
-    region: 'us-east-1',
-    defaultsMode: 'legacy',
-    credentials: { accessKeyId: 'unused', secretAccessKey: 'unused' },
-    requestHandler: {},
-  });
-  stock = { client, middleware: sourcesOf(client.middlewareStack) };
-  return stock;
-}
+/** These settings keep it from looking for others, which can take a request. It never sends or signs. */
+const STOCK_CLIENT = new S3Client({
+  region: 'us-east-1',
+  defaultsMode: 'legacy',
+  credentials: { accessKeyId: 'unused', secretAccessKey: 'unused' },
+  requestHandler: {},
+});
+/** The settings of a new client. */
+export const STOCK = STOCK_CLIENT.config as unknown as Fields;
+const CLIENT_MIDDLEWARE = sourcesOf(STOCK_CLIENT.middlewareStack);
+const NO_PLACES: Place[] = [];
 
 function sourcesOf(stack: object): Sources {
-  return new Map(listMiddleware(stack).map(({ name, run }) => [name, String(run)]));
+  return new Map(listMiddleware(stack).map(({ place, run }) => [place.name, String(run)]));
 }
 
-function findCustom(owner: string, stack: object, sources: Sources): Fallback | undefined {
-  const custom = listMiddleware(stack).find(({ name, run }) => sources.get(name) !== String(run));
-  return custom && fallback('middleware', `The ${owner} has the middleware ${describe(custom.name ?? '')}.`);
+/** The middleware that is not the SDK's own, if presigning reaches none of it. */
+function findForeign(owner: string, all: Middleware[], sources: Sources): Place[] | Fallback {
+  const foreign = all
+    .filter(({ place, run }) => sources.get(place.name) !== String(run))
+    .map(({ place }) => place);
+  // Under the name of the SDK's own, it may take the presigner along to its step.
+  const reached = foreign.find((place) => !isUnreached(place) || place.aliases || sources.has(place.name));
+  return reached
+    ? fallback('middleware', `The ${owner} has the middleware ${describe(reached.name ?? '')}.`)
+    : foreign;
 }
 
-export function customInCommand(command: S3Command, operation: Operation): Fallback | undefined {
+export function customInClient(middleware: Middleware[]): Fallback | undefined {
+  const foreign = findForeign('client', middleware, CLIENT_MIDDLEWARE);
+  return isFallback(foreign) ? foreign : undefined;
+}
+
+/** Gives the places of the command's own middleware, if presigning reaches none of it. */
+export function readCommandStack(command: S3Command, operation: Operation): Place[] | Fallback {
   if (command.resolveMiddleware !== operation.Command.prototype.resolveMiddleware)
     return fallback('middleware', 'The command has a resolveMiddleware of its own.');
-  if (holdsOnly(command.middlewareStack, NO_MIDDLEWARE)) return undefined;
+  if (holdsOnly(command.middlewareStack, NO_MIDDLEWARE)) return NO_PLACES;
   operation.middleware ??= commandMiddleware(operation);
-  return findCustom('command', command.middlewareStack, operation.middleware);
+  return findForeign('command', listMiddleware(command.middlewareStack), operation.middleware);
 }
 
 function commandMiddleware({ Command }: Operation): Sources {
-  const { middlewareStack, config } = stockClient().client;
   const command = new Command({});
-  command.resolveMiddleware(...([middlewareStack, config, {}] as never[]));
+  command.resolveMiddleware(...([STOCK_CLIENT.middlewareStack, STOCK, {}] as never[]));
   return sourcesOf(command.middlewareStack);
 }
 
-export function customInClient({ config, middlewareStack }: Client): Fallback | undefined {
-  const { client, middleware } = stockClient();
-  const codeOf = (settings: object, name: string): string => {
-    const hook = (settings as Fields)[name];
-    return String(typeof hook === 'object' ? hook?.constructor : hook);
-  };
-  const hook = HOOKS.find((name) => codeOf(config, name) !== codeOf(client.config, name));
-  if (hook) return fallback('client', `The client has its own ${hook}.`);
-  return findCustom('client', middlewareStack, middleware);
+let genuinePresign: unknown;
+
+export function isPresignerSpiedOn(): boolean {
+  const { presign } = S3RequestPresigner.prototype;
+  if (presign !== genuinePresign && String(presign).includes('unhoistableHeaders')) genuinePresign = presign;
+  return presign !== genuinePresign;
 }

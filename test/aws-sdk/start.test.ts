@@ -1,0 +1,65 @@
+import { expect, it } from 'vitest';
+import { ROOT, run } from '../support/command.js';
+import { credentials, date } from '../support/fixtures.js';
+
+// What depends on the life of a process is tried in a new one.
+
+async function inNewProcess(body, before = '') {
+  const program = `${before}
+    const { S3Client, GetObjectCommand } = require('@aws-sdk/client-s3');
+    const theirs = require('@aws-sdk/s3-request-presigner').getSignedUrl;
+    const { explain, getSignedUrl, getSignedUrls } = require('signpool/aws-sdk');
+    const routes = [];
+    require('node:diagnostics_channel').subscribe('signpool:aws-sdk', ({ path, reason }) => routes.push(reason ?? path));
+    const client = new S3Client({ region: 'eu-west-1', credentials: ${JSON.stringify(credentials)} });
+    const get = (Key, Bucket = 'photos') => new GetObjectCommand({ Bucket, Key });
+    const options = { signingDate: new Date(${date.getTime()}) };
+    (async () => { ${body} })().then((result) => console.log(JSON.stringify(result)));`;
+  const { stdout, stderr } = await run(process.execPath, ['-e', program], { cwd: ROOT });
+  return stdout ? JSON.parse(stdout) : stderr;
+}
+
+it("leaves a process's first URLs to the SDK, and loads nothing for them", async () => {
+  const { urls, expected, ...rest } = await inNewProcess(`
+    const ourFiles = () => Object.keys(require.cache).filter((file) => file.startsWith(process.cwd() + '/dist/')).length;
+    const [atImport, command] = [ourFiles(), get('a')];
+    const first = getSignedUrl(client, command, options);
+    command.input.Key = 'changed';
+    const urls = [await first];
+    const loaded = ourFiles() - atImport;
+    while (routes.at(-1) === 'first') urls.push(await getSignedUrl(client, get('a'), options));
+    return { urls, expected: await theirs(client, get('a'), options), loaded, last: routes.at(-1) };`);
+  expect(rest).toEqual({ loaded: 0, last: 'fast' });
+  expect(urls).toEqual([expected, expected, expected]);
+});
+
+it('explains the first call of a process as a steady one', async () => {
+  expect(await inNewProcess("return explain(client, get('a'));")).toEqual({ path: 'fast' });
+});
+
+it('stops checking while no check repays, says so, and starts again', async () => {
+  const { churn, explained, steady } = await inNewProcess(`
+    for (let at = 0; at < 120; at++) await getSignedUrl(client, get('a', 'bucket-' + at));
+    const [churn, explained] = [routes.splice(0).slice(-40), await explain(client, get('a', 'another'))];
+    for (let at = 0; at < 100; at++) await getSignedUrl(client, get('a'));
+    return { churn, explained, steady: routes.slice(-30) };`);
+  expect(churn.filter((route) => route !== 'unrepaid').length).toBeLessThan(3);
+  expect([explained.reason, steady]).toEqual(['unrepaid', Array(30).fill('fast')]);
+});
+
+it('lets the event loop turn during a large batch, under fake timers too', async () => {
+  const { turns, isRight } = await inNewProcess(
+    `let turns = 0;
+    await explain(client, get('a'), options);
+    const commands = Array.from({ length: 40000 }, (_, at) => get('key' + at));
+    const count = () => (turns++, (ticker = realSetImmediate(count)));
+    let ticker = realSetImmediate(count);
+    const urls = await getSignedUrls(client, commands, options);
+    realClearImmediate(ticker);
+    return { turns, isRight: urls[39999] === (await theirs(client, get('key39999'), options)) };`,
+    `const [realSetImmediate, realClearImmediate] = [setImmediate, clearImmediate];
+    require('@sinonjs/fake-timers').install({ toFake: ['setTimeout', 'setImmediate', 'performance', 'Date', 'hrtime'] });`,
+  );
+  expect(isRight).toBe(true);
+  expect(turns).toBeGreaterThan(2);
+});
