@@ -1,19 +1,22 @@
 import assert from 'node:assert/strict';
-import { GetObjectCommand, PutObjectCommand, S3Client } from '@aws-sdk/client-s3';
+import { GetObjectCommand, PutObjectCommand, S3Client, type S3ClientConfig } from '@aws-sdk/client-s3';
 import { getSignedUrl as sdkSignedUrl } from '@aws-sdk/s3-request-presigner';
 import { getSignedUrl, getSignedUrls } from 'signpool/aws-sdk';
-import { compiled, runNode } from '../processes.js';
-import { type Contender, median, race } from '../race.js';
+import { type Contender, race } from '../race.js';
 import type { Results } from '../results.js';
 import { credentials, makeKeys, TARGETS } from '../workload.js';
+import { bundleSize, freshProcess } from './aws-sdk-start.js';
 
 type Presigner = typeof sdkSignedUrl;
 /** Makes a command for each key, and returns the URLs. */
 type Job = (presign: Presigner, keys: string[], options: object) => Promise<string[]>;
 
 const { region, bucket: Bucket } = TARGETS.s3;
-const newClient = (): S3Client => new S3Client({ region, credentials: { ...credentials } });
+const newClient = (settings?: S3ClientConfig): S3Client =>
+  new S3Client({ region, credentials: { ...credentials }, ...settings });
 const download = (Key: string): GetObjectCommand => new GetObjectCommand({ Bucket, Key });
+const upload = (Key: string, Body?: string): PutObjectCommand =>
+  new PutObjectCommand({ Bucket, Key, Body, ContentType: 'image/jpeg', Metadata: { source: Key } });
 const OPTIONS = { expiresIn: 3600 };
 /**
  * A job is repeated for this long. One run of ours ends before V8 has optimised it again after the turn's
@@ -22,7 +25,7 @@ const OPTIONS = { expiresIn: 3600 };
 const SHORTEST_TURN_MS = 250;
 
 export async function awsSdk(results: Results): Promise<void> {
-  for (const part of [freshProcess, downloads, otherCalls]) await part(results);
+  for (const part of [freshProcess, bundleSize, downloads, otherCalls, inBusyProcess]) await part(results);
 }
 
 /** The job with the SDK and with signpool, once both have been seen to give the same URLs. */
@@ -42,6 +45,10 @@ function repeated(work: () => Promise<unknown[]>): Contender {
   };
 }
 
+function atOnce(client: S3Client): Job {
+  return (presign, keys, options) => Promise.all(keys.map((key) => presign(client, download(key), options)));
+}
+
 function inTurn(sign: (presign: Presigner, key: string, options: object) => Promise<string>): Job {
   return async (presign, keys, options) => {
     const urls: string[] = [];
@@ -52,14 +59,12 @@ function inTurn(sign: (presign: Presigner, key: string, options: object) => Prom
 
 async function downloads(results: Results): Promise<void> {
   const [client, keys] = [newClient(), makeKeys(5000)];
-  const atOnce: Job = (presign, some, options) =>
-    Promise.all(some.map((key) => presign(client, download(key), options)));
   const asArray: Job = (presign, some, options) =>
     presign === getSignedUrl
       ? getSignedUrls(client, some.map(download), options)
-      : atOnce(presign, some, options);
+      : atOnce(client)(presign, some, options);
   const oneByOne = inTurn((presign, key, options) => presign(client, download(key), options));
-  const [sdkAtOnce, oursAtOnce] = await checkedPair(atOnce, keys);
+  const [sdkAtOnce, oursAtOnce] = await checkedPair(atOnce(client), keys);
   const [sdkInTurn, oursInTurn] = await checkedPair(oneByOne, keys);
   const [, oursAsArray] = await checkedPair(asArray, keys);
   const rates = await race(
@@ -87,9 +92,7 @@ async function downloads(results: Results): Promise<void> {
 /** Calls with more in them, and those where the drop-in has nothing to gain. */
 async function otherCalls(results: Results): Promise<void> {
   const client = newClient();
-  const upload = (Key: string, Body?: string): PutObjectCommand =>
-    new PutObjectCommand({ Bucket, Key, Body, ContentType: 'image/jpeg', Metadata: { source: Key } });
-  const jobs: Record<string, [Job, number]> = {
+  const jobs: Record<string, [Job, count: number, atLeast?: number]> = {
     'PutObject with its own metadata, Promise.all': [
       (presign, keys, options) => Promise.all(keys.map((key) => presign(client, upload(key), options))),
       1000,
@@ -101,33 +104,47 @@ async function otherCalls(results: Results): Promise<void> {
     'a new client for each URL': [
       inTurn((presign, key, options) => presign(newClient(), download(key), options)),
       100,
+      1.7,
     ],
   };
-  for (const [name, [job, count]] of Object.entries(jobs)) {
-    const [theirs, ours] = await checkedPair(job, makeKeys(count));
-    const { sdk, signpool } = await race({ sdk: theirs, signpool: ours }, { rounds: 3 });
-    results.add('Other SDK calls', 'URLs/s', { [`SDK, ${name}`]: sdk, [`getSignedUrl, ${name}`]: signpool });
-    results.ratio(`getSignedUrl / SDK, ${name}`, signpool / sdk);
-  }
+  for (const [name, [job, count, atLeast]] of Object.entries(jobs))
+    await compare(results, name, job, makeKeys(count), atLeast);
 }
 
-function freshProcess(results: Results): void {
-  const probe = compiled('probes/aws-sdk-first-urls');
-  for (const count of [1, 300, 5000]) {
-    const timeOf = (source: string): number => Number(runNode([probe, source, String(count)]).stdout);
-    const turns = Array.from({ length: count > 300 ? 3 : 7 }, () => ({
-      sdk: timeOf('sdk'),
-      signpool: timeOf('signpool'),
-    }));
-    const [sdk, signpool] = [
-      median(turns.map((turn) => turn.sdk)),
-      median(turns.map((turn) => turn.signpool)),
-    ];
-    const name = `imports to URL ${count}`;
-    results.add('A fresh process with the SDK', 'ms', {
-      [`SDK, ${name}`]: sdk,
-      [`getSignedUrl, ${name}`]: signpool,
-    });
-    results.ratio(`getSignedUrl / SDK, ${name}`, sdk / signpool, count === 300 ? { atLeast: 2 } : {});
+async function compare(
+  results: Results,
+  name: string,
+  job: Job,
+  keys: string[],
+  atLeast?: number,
+): Promise<void> {
+  const [theirs, ours] = await checkedPair(job, keys);
+  const { sdk, signpool } = await race({ sdk: theirs, signpool: ours }, { rounds: 3 });
+  results.add('Other SDK calls', 'URLs/s', { [`SDK, ${name}`]: sdk, [`getSignedUrl, ${name}`]: signpool });
+  results.ratio(`getSignedUrl / SDK, ${name}`, signpool / sdk, { atLeast });
+}
+
+/** A server meets many clients and shapes, and V8 then specialises our code less. */
+async function inBusyProcess(results: Results): Promise<void> {
+  const extras = [{}, { VersionId: 'v1' }, { ResponseContentType: 'image/png' }, { Range: 'bytes=0-9' }];
+  const optionSets = [
+    undefined,
+    OPTIONS,
+    { signingDate: new Date() },
+    { expiresIn: 60, signingRegion: 'auto' },
+  ];
+  for (let at = 0; at < 200; at++) {
+    const client = newClient(
+      at % 2 ? { endpoint: `https://s3-${at % 10}.example.com` } : { forcePathStyle: at % 4 === 0 },
+    );
+    const commands = makeKeys(60).map((Key, index) =>
+      index % 5 ? new GetObjectCommand({ Bucket, Key, ...extras[index % 4] }) : upload(Key),
+    );
+    const options = optionSets[(at >> 2) % 4];
+    await Promise.all(commands.map((command) => getSignedUrl(client, command as GetObjectCommand, options)));
   }
+  const keys = makeKeys(5000);
+  await compare(results, '5,000 at once, after many clients and shapes', atOnce(newClient()), keys, 60);
+  const endpoint = 'https://s3.example.com';
+  await compare(results, 'the same with an endpoint', atOnce(newClient({ endpoint })), keys);
 }
