@@ -93,8 +93,8 @@ describe('with a private key', () => {
     expect(verifyRsa('sha256', Buffer.from(text), rsa.publicKey, Buffer.from(signature, 'hex'))).toBe(true);
   });
 
-  it('uses workers where there are more of them than libuv can spare', async () => {
-    const pool = await warmPool({ threads: 4 });
+  it('uses the workers once they are up', async () => {
+    const pool = await warmPool();
     const keys = numberedKeys(40);
     expect(await pool.bucket(clouds.gcs).presignMany(keys, { date })).toEqual(
       await Promise.all(keys.map((key) => bySdk(key))),

@@ -20,6 +20,8 @@ export interface KeyJob {
 }
 
 const SIGNATURE_MS = 0.35;
+/** What it costs to hand libuv one signature at a time. Where workers add no cores, this is all that they save. */
+const LIBUV_OVERHEAD_MS = 0.08;
 const SIGNATURES_A_TASK = 16;
 const CALLS_AT_ONCE = 16;
 
@@ -37,8 +39,9 @@ export function signWithPrivateKey(key: PrivateKey, texts: string[], job: KeyJob
     functionSlots.set(key, slots);
     return inLanes(texts, CALLS_AT_ONCE, slots, cancellation, (text) => ask(key, text, timeoutSeconds));
   }
-  if (threads.size > LIBUV_SHARE && texts.length > SIGNATURES_A_TASK) {
-    threads.startIfRepaid(texts.length * SIGNATURE_MS, left * SIGNATURE_MS);
+  if (threads.size > 1 && texts.length > SIGNATURES_A_TASK) {
+    const savedMs = threads.size > LIBUV_SHARE ? SIGNATURE_MS : LIBUV_OVERHEAD_MS;
+    threads.startIfRepaid(texts.length * savedMs, left * savedMs);
     if (threads.areReady) return signOnWorkers(key, texts, job);
   }
   return inLanes(texts, LIBUV_SHARE, libuvSlots, cancellation, (text) =>

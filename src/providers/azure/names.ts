@@ -24,7 +24,7 @@ export const AZURE_HOSTS: readonly HostForm[] = [
 const UNKNOWN_ACCOUNT = 'https://account.invalid';
 const CONTAINER = /^(?:(?=.{3,63}$)[a-z\d]+(?:-[a-z\d]+)*|\$[a-z]+)$/;
 /** A line that is a service version would let a name's later lines pass for the token's fields. */
-const ANOTHER_BLOB = /\\|(?:^|\/)\.\.?(?:\/|$)|\n\d{4}-\d\d-\d\d(?:\n|$)/;
+const ANOTHER_BLOB = /\\|\.(?<=(?:^|\/)\.)\.?(?:\/|$)|\n\d{4}-\d\d-\d\d(?:\n|$)/;
 
 export function placeOnAzure(
   { bucket, endpoint, pathStyle }: Address,

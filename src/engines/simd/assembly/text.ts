@@ -2,6 +2,7 @@
 
 // The values of `Encoding` in ../../template.ts.
 export const RAW: u32 = 0;
+const COMPONENT: u32 = 1;
 const PATH: u32 = 2;
 const SINGLE_SLASH_PATH: u32 = 3;
 const LOOSE_COMPONENT: u32 = 4;
@@ -88,25 +89,27 @@ export function writeHex(to: usize, digest: usize, bytes: usize): usize {
   return to + 2 * bytes;
 }
 
-/** RFC 4648, table 1. */
-const BASE64_DIGITS = memory.data<u8>([
-  65, 66, 67, 68, 69, 70, 71, 72, 73, 74, 75, 76, 77, 78, 79, 80, 81, 82, 83, 84, 85, 86, 87, 88, 89, 90, 97,
-  98, 99, 100, 101, 102, 103, 104, 105, 106, 107, 108, 109, 110, 111, 112, 113, 114, 115, 116, 117, 118, 119,
-  120, 121, 122, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 43, 47,
-]);
+/** The sixteen digits of twelve bytes (RFC 4648, section 4). */
+function base64Digits(bytes: v128): v128 {
+  const groups = i8x16.swizzle(bytes, i8x16(2, 1, 0, -1, 5, 4, 3, -1, 8, 7, 6, -1, 11, 10, 9, -1));
+  const first = i32x4.shr_u(groups, 18);
+  const second = v128.and(i32x4.shr_u(groups, 4), i32x4.splat(0x3f00));
+  const third = v128.and(i32x4.shl(groups, 10), i32x4.splat(0x3f0000));
+  const fourth = v128.and(i32x4.shl(groups, 24), i32x4.splat(0x3f000000));
+  const values = v128.or(v128.or(first, second), v128.or(third, fourth));
+  // A value's range says how far its digit is: capitals, small letters, each of 0 to 9, plus and slash.
+  const range = i8x16.sub(i8x16.sub_sat_u(values, i8x16.splat(51)), i8x16.gt_s(values, i8x16.splat(25)));
+  const distances = i8x16(65, 71, -4, -4, -4, -4, -4, -4, -4, -4, -4, -4, -19, -16, 0, 0);
+  return i8x16.add(values, i8x16.swizzle(distances, range));
+}
+
+const PADDED_DIGEST = memory.data(48, 16);
+const DIGITS = memory.data(64, 16);
 
 /** Percent-encoded, of a digest whose length leaves two bytes over, as those of SHA-1 and SHA-256 do. */
-export function writeBase64(start: usize, digest: usize, bytes: usize): usize {
-  let to = start;
-  for (let at: usize = 0; at < bytes; at += 3) {
-    const isLast = at + 3 > bytes;
-    const group = bswap(load<u32>(digest + at)) & (isLast ? 0xffff0000 : 0xffffff00);
-    for (let shift = 26; shift >= (isLast ? 14 : 8); shift -= 6) {
-      const value = (group >> shift) & 63;
-      const digit = load<u8>(value, BASE64_DIGITS);
-      store<u8>(to, digit);
-      to = value < 62 ? to + 1 : writeEscape(to, digit);
-    }
-  }
-  return writeEscape(to, EQUALS);
+export function writeBase64(to: usize, digest: usize, bytes: usize): usize {
+  store<u8>(copy(PADDED_DIGEST, digest, bytes), 0);
+  for (let group: usize = 0; group < 3; group++)
+    v128.store(group * 16, base64Digits(v128.load(group * 12, PADDED_DIGEST)), DIGITS);
+  return writeEscape(percentEncode(to, DIGITS, (bytes * 4 + 2) / 3, COMPONENT), EQUALS);
 }
