@@ -1,6 +1,6 @@
 import { SignpoolError } from '../errors.js';
 import type { RequestFields } from '../signing/types.js';
-import { parseAddress } from './addresses/address.js';
+import { choosesVersion, parseAddress } from './addresses/address.js';
 import type { Site } from './addresses/url.js';
 import { badInput } from './problems.js';
 
@@ -126,10 +126,12 @@ export function rowFor(line: number, text: string, { site, rawKeys, warn }: Read
     if (!address) return { line, key: text };
     const row: Row = { line, key: address.key, bucket: address.bucket, isWhole: true };
     if (!address.query) return row;
-    const { versionId, ...others } = address.query;
-    for (const name of Object.keys(others))
-      leftOut(warn, `The ${name} parameter of URLs is left out. Add one to every URL with --query.`);
-    return locateRow(row, undefined, versionId);
+    for (const [name, value] of Object.entries(address.query)) {
+      if (!choosesVersion(name, site))
+        leftOut(warn, `The ${name} parameter of URLs is left out. Add one to every URL with --query.`);
+      else if (value) row.query = { ...row.query, [name]: value };
+    }
+    return row;
   } catch (error) {
     if (!(error instanceof SignpoolError)) throw error;
     const message = `${error.message} If it is the key itself, give --raw-keys.`;

@@ -237,6 +237,15 @@ it('keeps a URL that is the key of an item, and the version of one that is an ad
   });
 });
 
+it("keeps the version of an address beside an item's own query", async () => {
+  const path = write(
+    'list.jsonl',
+    '{"key":"https://photos.s3.amazonaws.com/c?versionId=v","query":{"a":"b"}}',
+  );
+  expect((await read(path)).rows[0].query).toEqual({ versionId: 'v', a: 'b' });
+  expect((await read(path, { keysOnly: true })).rows[0].query).toEqual({ versionId: 'v' });
+});
+
 it.each([
   ['/2024/cat.jpg', /slash/],
   ['2024\\my cat.jpg', /Windows/],

@@ -71,11 +71,13 @@ export function jsonItemParser(file: string, options: ReadOptions): ParseLine<Ro
       return badRow(line, 'The key, the bucket and the version ID must be strings.');
     if (text && listing?.inexact?.[0].test(text)) return badRow(line, listing.inexact[1]);
     const row: Row = text === undefined ? { line } : rowOfKey(line, text, item);
+    const version = row.query;
     if (fields.root === true) row.root = true;
     // A null is how a database export leaves a field out.
     for (const field of REQUEST_FIELDS) if (fields[field] != null) row[field] = fields[field] as never;
     if (row.query !== undefined && !isRecord(row.query))
       return badRow(line, 'The query must be an object of strings.');
+    if (version) row.query = { ...version, ...row.query };
     row.json = json;
     return locateRow(row, bucket, versionId || known.noVersion);
   };
