@@ -2,6 +2,7 @@ import { type Failure, toFailure } from '../../files/errors.js';
 import { sizedFile } from '../../files/paths.js';
 import { openToEnd } from '../../files/read-to-end.js';
 import type { FileVersion } from '../../files/version.js';
+import { giveWay } from '../../flow/budget.js';
 import { Cursor } from '../../flow/cursor.js';
 import { quietly } from '../../flow/in-order.js';
 import { isCrc } from '../../hashing/algorithms.js';
@@ -91,6 +92,7 @@ function largeWhole(job: HashJob, file: FileVersion): LargeFile {
 async function sizeUpParts({ path, layout }: FileInParts): Promise<Failure | LargeFile> {
   try {
     const file = await sizedFile(path);
+    await giveWay();
     return largeInParts(file, planLayout(file.size, layout, path), (result) => ({ path, ...result }));
   } catch (error) {
     return toFailure(path, error);
@@ -105,6 +107,7 @@ function largeInParts(
   return {
     ranges: rangesOf(file, plan.spans),
     async finish(outcomes) {
+      await giveWay();
       const failure = (await Promise.all(outcomes)).find((outcome) => 'failure' in outcome);
       return failure ?? present(await finishParts(plan, outcomes));
     },

@@ -1,8 +1,9 @@
 import { type JobOptions, readJobOptions } from '../../checks.js';
 import type { Algorithm, EnginePlan } from '../../engines/engine.js';
 import { LANES } from '../../engines/simd/kernel.js';
-import { giveWay, isOverBudget } from '../../flow/budget.js';
+import { giveWay } from '../../flow/budget.js';
 import type { Cancellation } from '../../flow/cancellation.js';
+import { slices } from '../../flow/groups.js';
 import { quietly } from '../../flow/in-order.js';
 import { isCrc, readAlgorithms } from '../../hashing/algorithms.js';
 import { estimateMs } from '../../hashing/costs.js';
@@ -24,6 +25,8 @@ const MS_PER_SMALL_FILE = 0.015;
 /** From here on, timing the engines is a small part of the job. */
 const WORTH_MEASURING_BYTES = 16 * MIB;
 const WORTH_MEASURING_FILES = 128;
+/** A group of files can have millions of parts. Planning this many takes a few milliseconds. */
+const MOST_PLANNED_AT_ONCE = 4096;
 
 interface PlannedTask<R> {
   ranges: R[];
@@ -54,12 +57,15 @@ export class HashJob {
   /** Starts on all the ranges, with those of like size side by side. Each has an outcome of its own. */
   async start(ranges: readonly Range[]): Promise<Promise<Outcome>[]> {
     const outcomes: Promise<Outcome>[] = [];
-    const longestFirst = ranges.map((range, at) => ({ ...range, at })).sort((a, b) => b.size - a.size);
-    for (const task of await this.share(longestFirst)) {
-      if (isOverBudget()) await giveWay();
-      const running = task.run();
-      for (const [lane, { at }] of task.ranges.entries())
-        outcomes[at] = quietly(running.then((all) => all[lane] as Outcome));
+    for (const some of slices(ranges, MOST_PLANNED_AT_ONCE)) {
+      await giveWay();
+      const first = outcomes.length;
+      const longestFirst = some.map((range, at) => ({ ...range, at })).sort((a, b) => b.size - a.size);
+      for (const task of await this.share(longestFirst)) {
+        const running = task.run();
+        for (const [lane, { at }] of task.ranges.entries())
+          outcomes[first + at] = quietly(running.then((all) => all[lane] as Outcome));
+      }
     }
     return outcomes;
   }
