@@ -91,6 +91,8 @@ export interface ReadOptions {
   rawKeys?: boolean;
   /** An item says which object it is, and nothing about the request for it. */
   keysOnly?: boolean;
+  /** The caller asks the bucket for each key, so a doubt about the lines needs no warning. */
+  mustExist?: boolean;
   /** What addresses must agree with. */
   site?: Site;
   /** A reader may leave out the columns that do not name the object. */

@@ -111,6 +111,24 @@ it.each([
   expect(await read(write('list', text))).toMatchObject({ keys, error: undefined });
 });
 
+it('reads a reply with its members in any order, and not an item that is like one', async () => {
+  const members = Object.entries({ Name: 'photos', KeyCount: 2, Other: { a: [1] }, Contents: contents });
+  for (const at of members.keys())
+    for (const indent of [0, 2]) {
+      const reply = Object.fromEntries([...members.slice(at), ...members.slice(0, at)]);
+      expect((await read(write('list', JSON.stringify(reply, undefined, indent)))).keys).toEqual(KEYS);
+    }
+  expect(await read(write('list', '{"Name":"photos","KeyCount":0}'))).toMatchObject({
+    keys: [],
+    error: undefined,
+  });
+  for (const item of [
+    { Contents: contents, key: 'a' },
+    { path: 'a', Versions: [{ id: 1 }] },
+  ])
+    expect((await read(write('list', JSON.stringify(item)))).keys).toEqual(['a']);
+});
+
 it('does not let part of a listing pass for the whole', async () => {
   const text = JSON.stringify({ Contents: contents, NextToken: 't' });
   const path = write('list.json', text);

@@ -23,16 +23,8 @@ describe('stops before the first key, and names the cause, for', () => {
     ['tar -tv', lines((key) => `-rw-r--r-- me/me x ${key}`), /modes/],
     ['du', lines((key, size) => `${size}\t${key}`), /tabs/],
     ['wc -c', `${lines((key, size) => `${padded(size, 9)} ${key}`)}    35200 total\n`, /sizes/],
-    ['stat', lines((key, size) => `${size} ${key}`), /sizes/],
-    ['sizes of one width', lines((key, size) => `${size + 1e6} ${key}`), /sizes/],
-    ['grep -n', lines((key, size) => `${size}:${key}`), /colons/],
-    ['file', lines((key) => `${key}: JPEG image data`), /after a file name/],
-    ['echo *', 'a.jpg my dog.jpg c.jpg\n', /after a file name/],
     ['ls -R', '.:\na\nb\n\n./b:\nc\n', /folders/],
-    ["a shell's quotes", lines((key) => `'${key}'`), /quotes/],
-    ['cksum', lines((key, size) => `4038471504 ${size} ${key}`), /sizes/],
     ['md5sum', lines((key) => `${MD5}  ${key}`), /digests/],
-    ['BSD md5', lines((key) => `MD5 (${key}) = ${MD5}`), /digests/],
     ['CRCs', lines((key) => `cbf43926  ${key}`), /digests/],
     ['git ls-tree', lines((key) => `100644 blob x ${key}`), /modes/],
     [
@@ -41,28 +33,11 @@ describe('stops before the first key, and names the cause, for', () => {
       /times/,
     ],
     ['Windows dir', lines((key) => `03/04/2024  10:11 AM             1,200 ${key}`), /times/],
-    ['find -printf', lines((key) => `1709547072.0000000000 ${key}`), /times/],
-    ['a day and a size', lines((key, size) => `2024-03-04 ${size} ${key}`), /dates and sizes/],
-    ['rounded sizes', lines((key) => `1.2 MB ${key}`), /sizes/],
-    ['sizes after the key', lines((key, size) => `${key} ${size}`), /after a file name/],
     ['an owner in a column', lines((key) => `alice     ${key}`), /columns/],
     ["a wider gap than aws's", lines((key, size) => `2024-03-04 10:11:12  ${size}  ${key}`), /times/],
     ["a unit that is not aws's", lines((key) => `2024-03-04 10:11:12 12 KB ${key}`), /times/],
-    [
-      "one more column than aws's",
-      lines((key, size) => `2024-03-04 10:11:12 ${padded(size, 10)} STANDARD ${key}`),
-      /times/,
-    ],
-    [
-      'a banner and totals',
-      `Listing\nObject list:\nkey\n${lines((key) => `${key} 2024-03-04T10:11:12Z 12`)}Done\nFiles: 2\n`,
-      /times/,
-    ],
-    ['a log of uploads', lines((key) => `upload: ./a to s3://photos/${key}`), /address/],
-    ['logfmt', lines((key, size) => `size=${size} name=${key}`), /named values/],
     ['YAML', `Contents:\n${lines((key, size) => `- Key: ${key}\n  Size: ${size}`)}`, /named values|markup/],
     ['grep of JSON', lines((key) => `    "Key": "${key}",`), /named values/],
-    ['a field a line', lines((key, size) => `size = ${size}\n key = ${key}`), /named values/],
     ['bullets', lines((key) => `* ${key}`), /markup/],
     ['links', lines((key) => `<a href="${key}">x</a>`), /markup/],
     ['XML', `<?xml version="1.0"?>\n<ListBucketResult>${lines((key) => `<Key>${key}</Key>`)}`, /XML/],
@@ -72,7 +47,8 @@ describe('stops before the first key, and names the cause, for', () => {
     ['Markdown', `| id | key |\n|:---|---|\n${lines((key) => `| 1 | ${key} |`)}`, /CSV/],
     ['a box', `┌─────┐\n│ key │\n${lines((key) => `│ ${key} │`)}`, /CSV/],
     ['tree', `.\n├── cat.jpg\n└── dog.jpg\n`, /rules/],
-    ['rows with no header', lines((key, size) => `${size}|${key}`), /--column/],
+    ['rows with times and sizes', lines((key, size) => `${key},${size},2024-03-04T10:11:12Z`), /times/],
+    ['rows under unknown names', `sku,image\n${lines((key, size) => `A${size},${key}`)}`, /--column/],
     ['keys between tabs', `${KEYS.join('\t')}\n`, /--from tabs/],
     ['find -print0', 'a.jpg\0b.jpg\0', /--from nul/],
     ['a listing after many empty lines', '\n'.repeat(200) + lines((key) => `${MD5}  ${key}`), /digests/],
@@ -100,6 +76,71 @@ describe('stops before the first key, and names the cause, for', () => {
       ),
     );
     expect(error).toMatch(/digests/);
+  });
+});
+
+describe('takes whole lines, with one warning, where it is in doubt:', () => {
+  it.each([
+    ['stat', lines((key, size) => `${size} ${key}`)],
+    ['sizes of one width', lines((key, size) => `${size + 1e6} ${key}`)],
+    ['grep -n', lines((key, size) => `${size}:${key}`)],
+    ['file', lines((key) => `${key}: JPEG image data`)],
+    ['echo *', 'a.jpg my dog.jpg c.jpg\n'],
+    ['cksum', lines((key, size) => `4038471504 ${size} ${key}`)],
+    ['BSD md5', lines((key) => `MD5 (${key}) = ${MD5}`)],
+    ['find -printf', lines((key) => `1709547072.0000000000 ${key}`)],
+    ['a day and a size', lines((key, size) => `2024-03-04 ${size} ${key}`)],
+    ['rounded sizes', lines((key) => `1.2 MB ${key}`)],
+    ['sizes after the key', lines((key, size) => `${key} ${size}`)],
+    ['a log of uploads', lines((key) => `upload: ./a to s3://photos/${key}`)],
+    ['logfmt', lines((key, size) => `size=${size} name=${key}`)],
+    ['a field a line', lines((key, size) => `size = ${size}\n key = ${key}`)],
+    ['rows with no header', lines((key, size) => `${size}|${key}`)],
+    [
+      'a banner and totals',
+      `Listing\nObject list:\nkey\n${lines((key) => `${key} 2024-03-04T10:11:12Z 12`)}Done\nFiles: 2\n`,
+    ],
+  ])('%s', async (_, text) => {
+    const path = write('list', text);
+    const keys = text.split('\n').filter(Boolean);
+    expect(await read(path)).toMatchObject({ keys, warnings: expect.stringMatching(/^.*--must-exist.*$/) });
+    for (const options of [{ from: 'lines' }, { mustExist: true }])
+      expect(await read(path, options)).toMatchObject({ keys, warnings: '' });
+  });
+});
+
+it('warns of a listing whose names may start with one more column', async () => {
+  const path = write(
+    'list',
+    lines((key, size) => `2024-03-04 10:11:12 ${padded(size, 10)} STANDARD ${key}`),
+  );
+  const keys = KEYS.map((key) => `STANDARD ${key}`);
+  expect(await read(path)).toMatchObject({
+    keys,
+    warnings: expect.stringMatching(/--from ls.*--must-exist/),
+  });
+  expect(await read(path, { from: 'ls' })).toMatchObject({ keys, warnings: '' });
+});
+
+describe('--column 2', () => {
+  const header = expect.stringMatching(/header.*--raw-keys/);
+
+  it.each([
+    ['id,key\n1,a\n2,b\n', ['a', 'b'], header],
+    ['Report,\nid,Object Key\n1,a\n', ['a'], header],
+    ['key,thumbnail\na,b\n', ['b'], header],
+    ['No,Datei\n1,a\n2,b\n', ['a', 'b'], header],
+    ['label,where\ncat,a/b\n', ['a/b'], header],
+    ['1,key\n2,a\n', ['key', 'a'], ''],
+    ['photos,key\nphotos,a.jpg\n', ['key', 'a.jpg'], ''],
+    ['cat,a.jpg\ndog,key\n', ['a.jpg', 'key'], ''],
+  ])('leaves out a header, and nothing else, of %j', async (text, keys, warnings) => {
+    expect(await read(write('list.csv', text), { column: '2' })).toMatchObject({ keys, warnings });
+  });
+
+  it('signs the first row under --raw-keys', async () => {
+    const { keys } = await read(write('list.csv', 'id,key\n1,a\n'), { column: '2', rawKeys: true });
+    expect(keys).toEqual(['key', 'a']);
   });
 });
 

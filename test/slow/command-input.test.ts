@@ -2,6 +2,7 @@ import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
+import { PLAIN_LISTS } from '../cli/plain-lists.js';
 import { expectedLines, S3, signpool, start, WHEN } from '../support/command.js';
 import { numberedKeys, scratchFolder } from '../support/fixtures.js';
 
@@ -121,6 +122,19 @@ it.each([
 ])('keeps keys exact in %s: %j', async (name, contents, items) => {
   expect(await presign(name, contents)).toMatchObject({ code: 0, stdout: await expectedLines(items) });
 });
+
+it.each(Object.entries(PLAIN_LISTS))(
+  'signs %s from a file and a pipe, with one warning at most',
+  async (_, keys) => {
+    const expected = {
+      code: 0,
+      stdout: await expectedLines(keys),
+      stderr: expect.stringMatching(/^(?:.*\n)?$/),
+    };
+    const results = await Promise.all(['keys.txt', '-'].map((name) => presign(name, keys.join('\n'))));
+    expect(results).toMatchObject([expected, expected]);
+  },
+);
 
 it('warns once of edge spaces and of dot segments, and changes neither', async () => {
   const keys = [' a', 'b ', 'c/../d', './e', 'f..g'];

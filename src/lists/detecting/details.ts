@@ -3,7 +3,7 @@
 const MONTH = '(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]{0,6}';
 const TIME = String.raw`\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?(?:Z|[AP]M|UTC|GMT|[+-]\d\d:?\d\d))*`;
 
-export const DATE = String.raw`(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d\d){1,2})`;
+const DATE = String.raw`(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d\d){1,2})`;
 const SPELLED_DATE = String.raw`(?:${MONTH} +\d\d?,?(?: +\d{4})?|\d\d?[ -]${MONTH}(?:[ -]\d{4})?)`;
 export const TIMESTAMP = String.raw`(?:(?:${DATE}|${SPELLED_DATE})[ T+,]{1,3}${TIME}|\d{8}T\d{6}Z|1\d{9}\.\d+)`;
 

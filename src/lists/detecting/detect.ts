@@ -32,19 +32,16 @@ export async function detectLayout(file: string, text: string, options: ReadOpti
     .split(/[\r\n]+/, 2 * SAMPLE_LINES)
     .filter((line) => line.trim() !== '')
     .slice(0, SAMPLE_LINES);
-  if (from === 'ls')
-    return { kind: 'listing', format: findListing(lines, true) ?? (LISTING_FORMATS[0] as ListingFormat) };
+  const listing = (from ? from === 'ls' : column === undefined) && findListing(file, lines, options);
+  if (listing || from === 'ls')
+    return { kind: 'listing', format: listing || (LISTING_FORMATS[0] as ListingFormat) };
 
   const head = { file, text, lines };
   const json = format === 'csv' || format === 'tsv' ? undefined : jsonLayout(head, format, options);
   if (json) return json;
-  if (!from) {
-    const listing = column === undefined && findListing(lines);
-    if (listing) return { kind: 'listing', format: listing };
-    refuseOtherContent(file, text, lines);
-  }
+  if (!from) refuseOtherContent(head);
   if (format || column !== undefined) return tableLayout(head, format, options);
-  return guessFromContent(head, extension === '.txt', options);
+  return guessFromContent(head, options);
 }
 
 function jsonLayout(
@@ -63,7 +60,7 @@ function jsonLayout(
     /"(?:fileSchema|sourceBucket)"\s*:/.test(text) &&
     /"(?:files|fileFormat)"\s*:/.test(text);
   if (isManifest || format === 'inventory') return { kind: 'inventory' };
-  if (options.from !== 'jsonl' && isApiReply(text)) return { kind: 'apiReply' };
+  if (options.from !== 'jsonl' && isApiReply(text, options)) return { kind: 'apiReply' };
   if (lines[0]?.trim() !== '{') return { kind: 'jsonLines' };
   const message =
     'This JSON is not an array, an item a line or a listing. Pick out the items, as with jq -c.';

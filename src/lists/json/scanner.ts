@@ -23,17 +23,18 @@ export class JsonScanner {
   }
 }
 
-/** The names of a valid JSON object, each with the text of its value. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: JSON has none in a string
+const MEMBER = /^\s*("(?:[^"\\\0-\x1f]|\\["\\/bfnrt]|\\u[\da-fA-F]{4})*")\s*:(.*)$/s;
+
+/** The names of the first object in a text, each with the text of its value. The last may be cut off. */
 export function jsonMembers(json: string): [name: string, value: string][] {
   const scanner = new JsonScanner();
   const members: [string, string][] = [];
-  for (
-    let start = json.indexOf('{') + 1, end = scanner.next(json, start);
-    end >= 0;
-    start = end + 1, end = scanner.next(json, start)
-  ) {
-    const [, name, value = ''] = /^\s*("(?:[^"\\]|\\.)*")\s*:(.*)$/s.exec(json.slice(start, end)) ?? [];
+  for (let start = json.indexOf('{') + 1; start > 0; ) {
+    const end = scanner.next(json, start);
+    const [, name, value = ''] = MEMBER.exec(json.slice(start, end < 0 ? undefined : end)) ?? [];
     if (name) members.push([JSON.parse(name), value.trim()]);
+    start = json[end] === ',' ? end + 1 : 0;
   }
   return members;
 }

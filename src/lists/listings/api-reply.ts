@@ -1,17 +1,27 @@
 import { readJsonArrays } from '../json/arrays.js';
 import { jsonItemParser } from '../json/items.js';
+import { jsonMembers } from '../json/scanner.js';
 import { DELETE_MARKERS, FOLDERS, leftOut, type ReadOptions, type Row } from '../row.js';
+import { keyCandidates } from '../tables/column-names.js';
 import type { ParseLine } from '../text/lines.js';
 import { NOT_RECURSIVE } from './listing.js';
 
 // What `aws s3api list-objects-v2`, `list-objects` and `list-object-versions` print: one reply, or several pages.
 
-const FIRST_MEMBER =
-  /^\s*\{\s*"(?:(?:Contents|Versions|CommonPrefixes|DeleteMarkers)"\s*:\s*\[\s*[{\]]|(?:IsTruncated|RequestCharged|ResponseMetadata|\$metadata)"|Prefix"\s*:\s*"[^"]*"\s*\})/;
+const LIST_NAME = /^(?:Contents|Versions|CommonPrefixes|DeleteMarkers)$/;
+const LIST = /^\[\s*(?:\]|\{.*"(?:Key|Prefix)")/s;
+const OWN_NAME = /^(?:IsTruncated|KeyCount|MaxKeys|RequestCharged|ResponseMetadata|\$metadata)$/;
 const ARRAY_NAME = /"(\w+)"\s*:\s*\[$/;
 
-export function isApiReply(head: string): boolean {
-  return FIRST_MEMBER.test(head);
+/** Members come in any order. An object with a key of its own is an item, whatever else it has. */
+export function isApiReply(head: string, options: ReadOptions): boolean {
+  const members = jsonMembers(head);
+  const names = members.map(([name]) => name);
+  const { columns, isSure } = keyCandidates({ names, rows: [] }, options);
+  if (isSure && columns.length > 0) return false;
+  const isTelling = ([name, value]: [string, string]): boolean =>
+    OWN_NAME.test(name) || (LIST_NAME.test(name) && LIST.test(value));
+  return members.some(isTelling) || names.join() === 'Prefix';
 }
 
 export function readApiReply(

@@ -22,26 +22,29 @@ function entryReader({ entries }: ListingFormat): (text: string) => Groups | und
   };
 }
 
-function fits(format: ListingFormat, lines: readonly string[], isKnownListing: boolean): boolean {
-  const read = entryReader(format);
-  const body = lines.filter((line) => !format.noise?.test(line));
-  const keys = body.map((line) => read(line)?.key);
-  const [first] = body;
-  if (first !== undefined && keys[0] === undefined && !format.folder?.test(first)) return false;
-  if (isKnownListing) return true;
-  // wc pads its counts in the same way, and ends with their total.
-  if (format.isFaint && (keys.includes(undefined) || keys.at(-1) === 'total' || !/^ /m.test(body.join('\n'))))
-    return false;
-  // Another tool may start its lines alike, and go on with more columns.
-  const names = keys.filter((key): key is string => key !== undefined && !format.inexact?.[0].test(key));
-  if (format.isFaint) return !signOfMore(names);
-  return names.length === 0 || !names.every((name) => signOfMore([name]));
-}
-
 /** The tool whose listing starts with these lines, if there is one. */
-export function findListing(lines: readonly string[], isKnownListing = false): ListingFormat | undefined {
+export function findListing(file: string, lines: string[], options: ReadOptions): ListingFormat | undefined {
   if (!/[ +]/.test(lines[0] ?? '')) return undefined;
-  return LISTING_FORMATS.find((format) => fits(format, lines, isKnownListing));
+  return LISTING_FORMATS.find((format) => {
+    const read = entryReader(format);
+    const body = lines.filter((line) => !format.noise?.test(line));
+    const [first] = body;
+    if (first !== undefined && !read(first) && !format.folder?.test(first)) return false;
+    if (options.from === 'ls') return true;
+    const keys = body.flatMap((line) => read(line)?.key ?? []);
+    // wc pads its counts in the same way, and ends with their total.
+    if (
+      format.isFaint &&
+      (keys.length < body.length || keys.at(-1) === 'total' || !/^ /m.test(body.join('\n')))
+    )
+      return false;
+    // Another tool may start its lines alike, and go on with more columns.
+    const { cause, isSure } = signOfMore(keys.filter((key) => !format.inexact?.[0].test(key))) ?? {};
+    const advice = 'If that is right, give --from ls. --must-exist asks the bucket.';
+    if (cause && !isSure && !options.mustExist && !options.needsAll)
+      options.warn(`${file}: This is read as \`${format.tool}\`, with names that ${cause}. ${advice}`);
+    return !isSure;
+  });
 }
 
 export function warnOfRelativeNames(tool: string, { prefix, warn }: ReadOptions): void {

@@ -4,7 +4,14 @@ import { badRow, type ReadOptions, type Row } from '../row.js';
 import { findColumns } from './column-names.js';
 import type { ParseRecord } from './csv-records.js';
 import { type RowOfCells, rowMaker } from './rows.js';
-import { columnsUnder, type Header, type Sample } from './sample.js';
+import {
+  columnsUnder,
+  findHeader,
+  type Header,
+  hasNamesAboveData,
+  hasOnlyNames,
+  type Sample,
+} from './sample.js';
 
 export const INVENTORY_ADVICE = "For an inventory's data, whose keys are URL-encoded, give its manifest.json";
 
@@ -51,7 +58,27 @@ export function parserWithHeader(file: string, table: Header, options: ReadOptio
   return tableParser(cells, line + 1, rowMaker(distinctNames(cells), known, options));
 }
 
-/** `position` counts from 1. */
+/** For --column with a number, which counts from 1. The file should have no header, but often has. */
+export function parserByPosition(
+  file: string,
+  sample: Sample,
+  position: number,
+  options: ReadOptions,
+): ParseRecord<Row> {
+  const named = findHeader([sample], { ...options, column: undefined });
+  const header = named && hasOnlyNames(named) ? named.header : hasNamesAboveData(sample) && sample.records[0];
+  if (!header || options.rawKeys || header.cells.length < position)
+    return parserWithoutHeader(sample, position, options);
+  options.warn(
+    `${file}:${header.line}: This row is taken for a header, and left out. To sign it, give --raw-keys.`,
+  );
+  return tableParser(
+    header.cells,
+    header.line + 1,
+    rowMaker(distinctNames(header.cells), { key: position - 1 }, options),
+  );
+}
+
 export function parserWithoutHeader(
   { records, isDeclared }: Sample,
   position: number,

@@ -1,3 +1,4 @@
+import { isDetail } from '../detecting/details.js';
 import type { ReadOptions } from '../row.js';
 import { LINE_END } from '../text/lines.js';
 import { type Columns, keyCandidates, looksLikeKey } from './column-names.js';
@@ -31,7 +32,7 @@ export function sampleTable(
   head: string,
   { warn }: ReadOptions,
   preferred = ',',
-): Sample[] {
+): [Sample, ...Sample[]] {
   const lines = head.split(LINE_END, SAMPLE_LINES);
   const declared = SEPARATOR_HINT.exec(lines[0] ?? '')?.[1];
   if (declared) lines[0] = '';
@@ -44,7 +45,7 @@ export function sampleTable(
       records: all.filter((record): record is SampleRecord => record.cells !== undefined),
       isDeclared: Boolean(declared),
     };
-  });
+  }) as [Sample, ...Sample[]];
 }
 
 function filled({ cells }: SampleRecord): number {
@@ -65,6 +66,25 @@ export function headsATable(table: Header): boolean {
   return below.length === 0
     ? header === records[0] && !header.cells.some(looksLikeKey)
     : fitting.length >= below.length / 2;
+}
+
+/** Whether every cell of a row could name its column: none is a number, a date or a path, or comes again below. */
+export function hasOnlyNames(table: Header): boolean {
+  const { names, rows } = columnsUnder(table);
+  const isData = (name: string, at: number): boolean =>
+    isDetail(name) || /\/|\.\w+$/.test(name) || (name !== '' && rows[0]?.[at] === name);
+  return !names.some(isData);
+}
+
+/** For a header whose names tell nothing: they are plain words, and below one of them are only details or paths. */
+export function hasNamesAboveData(sample: Sample): boolean {
+  const [header, ...below] = sample.records;
+  if (!header || below.length === 0 || !hasOnlyNames({ ...sample, header })) return false;
+  const isData = (cell = ''): boolean => isDetail(cell) || looksLikeKey(cell);
+  return (
+    header.cells.every((name) => /^(?! )[\p{L}\p{N}_ ()-]*$/u.test(name)) &&
+    header.cells.some((_, at) => below.every(({ cells }) => isData(cells[at])))
+  );
 }
 
 /** The widest of the first rows that names a key column. The rows above it are a title. */
