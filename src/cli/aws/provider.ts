@@ -52,7 +52,9 @@ export async function prepareCall(
         join(folder, 'config'),
         configWith({ ...settings, credential_source: source && 'Environment' }),
       );
-      return await fromIni({ mfaCodeProvider: async () => code })();
+      // Older providers take the region of STS only from here.
+      const parentClientConfig = { region: common.AWS_REGION };
+      return await fromIni({ mfaCodeProvider: async () => code, parentClientConfig })();
     } finally {
       replaceVariables(replaced);
       rmSync(folder, { recursive: true });
