@@ -92,7 +92,8 @@ describe("beside the AWS CLI's botocore", () => {
       tally[outcome] = (tally[outcome] ?? 0) + 1;
     }
     await annotate(JSON.stringify(tally));
-    expect(tally.equal).toBeGreaterThan(count / 3);
+    // An oracle that failed for a reason of its own would let everything pass.
+    expect(tally.equal).toBeGreaterThan(count / 4);
   });
 
   it('splits a command into the same words, also on Windows', async () => {

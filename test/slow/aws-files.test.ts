@@ -10,7 +10,7 @@ it.for([' ', '\t', '[', '\\', '"', 'a', ' #', '\n  a', '\n  a = b', "\n[profile 
   'reads a config file with 500,000 times %j in a heading, a name and a value',
   async (piece) => {
     const text = `${piece.repeat(500_000)}\u2028x`;
-    const config = `[default]\n${keys('A')}[profile ${text}]\n[other]\na${text} = b\ns3 =\n a = ${text}\n`;
+    const config = `[first]\n[profile ${text}]\n[other]\na${text} = b\ns3 =\n a = ${text}\n[default]\n${keys('A')}`;
     const { stdout } = await signpool(['sign', 'a', ...S3], {
       env: { AWS_CONFIG_FILE: write('config', config) },
     });
