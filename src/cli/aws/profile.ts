@@ -50,7 +50,7 @@ export function activeProfile(
   const sections = exact.profile(name);
   if (isChosen && !sections && !loose.profile(name)) {
     if (needsItsKeys) throw new UsageError(exact.noSuchProfile(name));
-    warn(exact.noSuchProfile(name));
+    warnOnce('no profile', exact.noSuchProfile(name));
   }
   const cliStops =
     exact.config.isMalformed ||
