@@ -1,5 +1,5 @@
 export { audit } from './audit/index.js';
 export type { AuditOptions, AuditResult, AuditStatus, ListingRow } from './audit/types.js';
-export type { RequestOptions } from './client.js';
 export { type ListOptions, listObjects } from './list.js';
-export type { ListedObject } from './page.js';
+export type { ListedObject } from './listing/page.js';
+export type { RequestOptions } from './requests/client.js';

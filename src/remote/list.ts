@@ -3,9 +3,9 @@ import { describe, SignpoolError } from '../errors.js';
 import { quietly } from '../flow/in-order.js';
 import { jobStream } from '../flow/job-stream.js';
 import type { Bucket } from '../index.js';
-import { Client, type RequestOptions, readConnection } from './client.js';
-import { fetchPage, type ListedObject, type Page } from './page.js';
-import { invalidResponse } from './refusals.js';
+import { fetchPage, type ListedObject, type Page } from './listing/page.js';
+import { Client, type RequestOptions, readConnection } from './requests/client.js';
+import { invalidResponse } from './requests/refusals.js';
 
 export interface ListOptions extends RequestOptions {
   /** Taken as it is: `2024` also lists `2024-old/a.jpg`. */

@@ -7,8 +7,8 @@ import { inOrder, quietly, type Started, started } from '../../flow/in-order.js'
 import { jobStream } from '../../flow/job-stream.js';
 import { MIB, readPartLayout } from '../../hashing/part-plan.js';
 import type { Bucket, SigningPool } from '../../index.js';
-import { Client, readConnection } from '../client.js';
 import { listPages, readPrefix } from '../list.js';
+import { Client, readConnection } from '../requests/client.js';
 import { readFolder } from './folder.js';
 import { Guesser } from './guesser.js';
 import { HashQueue } from './hash-queue.js';

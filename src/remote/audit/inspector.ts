@@ -3,7 +3,7 @@ import type { Cancellation } from '../../flow/cancellation.js';
 import { Slots } from '../../flow/slots.js';
 import { MAX_PART_SIZE } from '../../hashing/part-plan.js';
 import { ENCRYPTED } from '../../providers/store.js';
-import type { Client } from '../client.js';
+import type { Client } from '../requests/client.js';
 import { type Claim, checksumClaims, etagClaim } from './claims.js';
 import type { ListingRow } from './types.js';
 

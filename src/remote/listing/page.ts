@@ -1,7 +1,7 @@
-import { describe } from '../errors.js';
-import type { Client } from './client.js';
-import { invalidResponse } from './refusals.js';
-import type { Fields } from './xml.js';
+import { describe } from '../../errors.js';
+import type { Client } from '../requests/client.js';
+import { invalidResponse } from '../requests/refusals.js';
+import type { Fields } from '../requests/xml.js';
 
 export interface ListedObject {
   key: string;

@@ -1,5 +1,5 @@
-import { type ErrorCode, SignpoolError } from '../errors.js';
-import type { BucketTarget, SignedRequest } from '../index.js';
+import { type ErrorCode, SignpoolError } from '../../errors.js';
+import type { BucketTarget, SignedRequest } from '../../index.js';
 import type { Fields } from './xml.js';
 
 /** A fault that may be gone at the next attempt. */

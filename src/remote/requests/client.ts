@@ -1,10 +1,10 @@
 import { clearTimeout, setTimeout } from 'node:timers';
-import { checkType, isIntegerIn } from '../checks.js';
-import { describe, messageOf, SignpoolError } from '../errors.js';
-import { Cancellation } from '../flow/cancellation.js';
-import type { Bucket, BucketTarget, RequestToSign, SignedRequest } from '../index.js';
-import { readProvider } from '../providers/index.js';
-import type { Store } from '../providers/store.js';
+import { checkType, isIntegerIn } from '../../checks.js';
+import { describe, messageOf, SignpoolError } from '../../errors.js';
+import { Cancellation } from '../../flow/cancellation.js';
+import type { Bucket, BucketTarget, RequestToSign, SignedRequest } from '../../index.js';
+import { readProvider } from '../../providers/index.js';
+import type { Store } from '../../providers/store.js';
 import { invalidResponse, PassingFault, refusalError } from './refusals.js';
 import { readXml, type XmlReply } from './xml.js';
 
