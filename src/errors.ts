@@ -36,6 +36,7 @@ export type ErrorCode =
   | 'LIMIT_EXCEEDED'
   | 'MISSING_CREDENTIALS'
   | 'NO_SUCH_BUCKET'
+  | 'NO_SUCH_KEY'
   | 'NOT_A_FILE'
   | 'PATH_NOT_ALLOWED'
   | 'POOL_CLOSED'

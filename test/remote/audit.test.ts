@@ -1,61 +1,26 @@
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { appendFileSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { appendFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import fc from 'fast-check';
 import { audit } from 'signpool/remote';
 import { describe, expect, it } from 'vitest';
-import { collect, numberedKeys, openPool, scratchFolder, seededBytes } from '../support/fixtures.js';
-import { mockStore, splitInto, uploaded } from './mock-store.js';
-
-const scratch = scratchFolder();
-
-function folderOf(files) {
-  const folder = mkdtempSync(join(scratch.folder, 'audit-'));
-  for (const [name, contents] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), contents);
-  }
-  return folder;
-}
-
-function flipped(body, at = body.length >> 1) {
-  const copy = Buffer.from(body);
-  copy[at] ^= 1;
-  return copy;
-}
-
-const byKey = (results) => Object.fromEntries(results.map(({ key, ...rest }) => [key, rest]));
-const summaryOf = (results) =>
-  Object.fromEntries(results.map(({ key, status, by }) => [key, by ? `${status} by ${by}` : status]));
-
-async function auditOf(files, objects, { options, ...settings } = {}) {
-  const store = await mockStore(objects, { pool: openPool({ threads: 0 }), ...settings });
-  const folder = typeof files === 'string' ? files : folderOf(files);
-  const results = await collect(audit(store.pool, store.bucket, { folder, ...options }));
-  const heads = store.requests.filter(({ method }) => method === 'HEAD');
-  return { results, found: byKey(results), summary: summaryOf(results), heads, ...store };
-}
-
-/** Audits an intact copy of the body and one with a flipped bit, against the same object. */
-async function intactAndDamaged(body, object, settings) {
-  const files = { intact: body, damaged: flipped(Buffer.from(body)) };
-  const { summary, ...rest } = await auditOf(files, { intact: object, damaged: object }, settings);
-  return { both: [summary.intact, summary.damaged], ...rest };
-}
-
-const BODY = seededBytes(2500);
-const NO_MD5 = 'f'.repeat(32);
-const KMS = { 'x-amz-server-side-encryption': 'aws:kms' };
-// The published check values, of this text.
-const CHECK = '123456789';
-const base64 = (hex) => Buffer.from(hex, 'hex').toString('base64');
-const CRC64_XZ = '11051210869376104954';
-
-function sha256Composite(body, partSizes) {
-  const digests = splitInto(body, partSizes).map((part) => createHash('sha256').update(part).digest());
-  return `${createHash('sha256').update(Buffer.concat(digests)).digest('base64')}-${partSizes.length}`;
-}
+import { collect, numberedKeys, openPool, seededBytes } from '../support/fixtures.js';
+import {
+  auditOf,
+  BODY,
+  base64,
+  CHECK,
+  CRC64_XZ,
+  flipped,
+  folderOf,
+  intactAndDamaged,
+  KMS,
+  NO_MD5,
+  sha256Composite,
+  summaryOf,
+} from './auditing.js';
+import { mockStore, uploaded } from './mock-store.js';
 
 describe('audit', () => {
   it('gives each key its status, and asks only about the one whose MD5 differs', async () => {
@@ -130,7 +95,9 @@ describe('audit', () => {
         new Set(['intact same', 'damaged different']),
       );
       const decidable = uploads.filter(([, isKms, hasChecksum]) => !isKms || hasChecksum);
-      if (tellsParts) expect(decided).toHaveLength(2 * decidable.length);
+      // An ETag of one part can only match.
+      const halves = decidable.filter(([partSizes, , hasChecksum]) => partSizes.length === 1 && !hasChecksum);
+      if (tellsParts) expect(decided).toHaveLength(2 * decidable.length - halves.length);
     },
   );
 
@@ -167,7 +134,8 @@ describe('audit', () => {
       ['INVALID_BUCKET', pool, undefined, { folder }],
       ['INVALID_PART_SIZE', pool, bucket, { folder, partSize: 0 }],
       ['FILE_NOT_FOUND', pool, bucket, { folder: join(folder, 'missing') }],
-      ['INVALID_INPUT', pool, bucket, { folder: join(folder, 'a') }],
+      ['INVALID_INPUT', pool, bucket, { folder: '/dev/null' }],
+      ['INVALID_OPTION', pool, undefined, { folder, listing: [], preferChecksums: true }],
     ])
       await expect(collect(audit(...args))).rejects.toMatchObject({ code });
   });
@@ -179,7 +147,6 @@ describe('an object in parts', () => {
     ['uneven parts', [700, 1100, 300, 400]],
     ['uneven parts that could have been even', [1000, 700, 800]],
     ['an empty last part', [1250, 1250, 0]],
-    ['one part', [2500]],
   ])('is decided by the sizes that the server tells: %s', async (_, partSizes) => {
     const { both } = await intactAndDamaged(BODY, uploaded(BODY, { partSizes }));
     expect(both).toEqual(['same by etag', 'different by etag']);
@@ -421,6 +388,55 @@ describe('the folder', () => {
       { key: 'e\u0301', status: 'local-only' },
       { key: '\ufffd', status: 'local-only', reason: expect.stringContaining('not UTF-8') },
     ]);
+  });
+});
+
+describe('what is audited', () => {
+  it('is chosen by patterns on both sides', async () => {
+    const folder = folderOf({
+      'a.jpg': 'a',
+      'b/.DS_Store': 'x',
+      'b/c.jpg': 'c',
+      'cache/d.jpg': 'd',
+      'e.txt': 'e',
+    });
+    symlinkSync('nowhere', join(folder, 'cache/dangling'));
+    const objects = { 'p/a.jpg': uploaded('a'), 'p/cache/f.jpg': uploaded('f'), 'p/g.txt': uploaded('g') };
+    const options = { prefix: 'p', include: ['*.jpg'], exclude: ['cache'] };
+    expect((await auditOf(folder, objects, { options })).summary).toEqual({
+      'p/a.jpg': 'same by etag',
+      'p/b/c.jpg': 'local-only',
+    });
+  });
+
+  it.each([
+    ['p/', { 'p/a': 'same by etag' }],
+    ['p/b', { 'p/b': 'different by etag' }],
+    ['p/c', { 'p/c': 'local-only' }],
+    ['', { a: 'local-only' }],
+  ])('may be one file: at "%s"', async (prefix, summary) => {
+    const objects = {
+      'p/a': uploaded('a'),
+      'p/a2': uploaded('a'),
+      'p/b': uploaded('b'),
+      'p/c/d': uploaded('a'),
+    };
+    const file = join(folderOf({ a: 'a', other: '' }), 'a');
+    expect((await auditOf(file, objects, { options: { prefix } })).summary).toEqual(summary);
+  });
+
+  it('is not read to its end before a refusal comes', async () => {
+    // Each level doubles the paths, so this folder has a thousand million files.
+    const folder = folderOf(
+      Object.fromEntries(Array.from({ length: 31 }, (_, level) => [`${level}/file`, ''])),
+    );
+    for (let level = 0; level < 30; level++)
+      for (const name of ['a', 'b']) symlinkSync(`../${level + 1}`, join(folder, `${level}/${name}`));
+    const target = { credentials: { accessKeyId: 'wrong', secretAccessKey: 'wrong' } };
+    const options = { signal: AbortSignal.timeout(10_000) };
+    await expect(auditOf(join(folder, '0'), {}, { target, options })).rejects.toMatchObject({
+      code: 'ACCESS_DENIED',
+    });
   });
 });
 

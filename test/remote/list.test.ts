@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inspect } from 'node:util';
+import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
-import { listObjects } from 'signpool/remote';
-import { describe, expect, it, vi } from 'vitest';
+import { listObjects, publicBucket } from 'signpool/remote';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import {
   collect,
   credentials,
@@ -104,6 +105,85 @@ describe('listObjects', () => {
     expect(byMarker.requests[1].query.marker).toBe('a b');
   });
 
+  it('goes on from a token beside IsTruncated false, but not round in a circle', async () => {
+    const doubtful = (Key, token) => pageXml([{ Key }], { IsTruncated: false, NextContinuationToken: token });
+    const { bucket } = await scripted([doubtful('a', 'one'), doubtful('b', 'two'), doubtful('a', 'one')]);
+    expect(await keysOf(bucket)).toEqual(['a', 'b']);
+  });
+
+  it('reads a page that is gzipped, or has a character across two slices of its text', async () => {
+    const keys = Array.from({ length: 90 }, (_, at) => `${String(at).padStart(2)}${'云'.repeat(300)}`);
+    const body = gzipSync(pageXml(keys.map((Key) => ({ Key }))));
+    const { bucket } = await scripted([
+      (response) => response.setHeader('content-encoding', 'gzip').end(body),
+    ]);
+    expect(await keysOf(bucket)).toEqual(keys);
+  });
+
+  it("takes a vendor's own host at its word on encoding", async () => {
+    const fetch = vi.fn(
+      async () => new Response(pageXml([{ Key: 'a+b' }], { IsTruncated: false, EncodingType: 'url' })),
+    );
+    expect(await keysOf(openBucket(), { fetch })).toEqual(['a b']);
+    expect(fetch).toHaveBeenCalledOnce();
+  });
+
+  it('sends to the endpoint, and not to the public URL', async () => {
+    const front = await mockStore({});
+    const { bucket } = await mockStore(objectsAt(['a']), { target: { publicUrl: `${front.endpoint}/cdn` } });
+    expect([await keysOf(bucket), front.requests]).toEqual([['a'], []]);
+  });
+
+  it('signs and sends the headers that it is given', async () => {
+    const { bucket, requests } = await mockStore(objectsAt(['a']));
+    expect(await keysOf(bucket, { headers: { 'X-Amz-Request-Payer': 'requester' } })).toEqual(['a']);
+    expect(requests[0].headers).toMatchObject({
+      'x-amz-request-payer': 'requester',
+      authorization: expect.stringContaining(';x-amz-request-payer'),
+    });
+    await expect(keysOf(bucket, { headers: { a: 'b\nc' } })).rejects.toMatchObject({
+      code: 'INVALID_HEADER',
+    });
+  });
+
+  it('lists a public bucket with no credentials', async () => {
+    const { endpoint, requests } = await mockStore(objectsAt(['a b/c', 'd']), { isPublic: true });
+    const bucket = publicBucket({ provider: 's3', region: 'eu-west-1', bucket: 'photos', endpoint });
+    expect(await keysOf(bucket, { prefix: 'a b/' })).toEqual(['a b/c']);
+    expect(requests[0].headers.authorization).toBeUndefined();
+  });
+
+  it('uses a global fetch that the program has replaced', async () => {
+    const { bucket } = await mockStore(objectsAt(['a']));
+    const spy = vi.spyOn(globalThis, 'fetch');
+    onTestFinished(() => spy.mockRestore());
+    expect(await keysOf(bucket)).toEqual(['a']);
+    expect(spy).toHaveBeenCalledOnce();
+  });
+
+  it.each([
+    [{ include: ['*.jpg'] }, ['.b.jpg', 'a (1).jpg', 'new\nline.jpg', 'raw/c.jpg', 'raw/old/d.jpg']],
+    [{ include: ['raw/*'] }, ['raw/c.jpg']],
+    [{ include: ['raw/**/*.jpg'], exclude: ['old'] }, ['raw/c.jpg']],
+    [{ include: ['/*.{txt,md}'] }, ['e+f.txt']],
+    [{ include: ['a (1).jpg', 'e+f.txt', '[!a-z]b.jpg'] }, ['.b.jpg', 'a (1).jpg', 'e+f.txt']],
+    [{ exclude: ['*.jpg', 'e+f.txt/'] }, ['e+f.txt', 'raw/../g.txt']],
+    [{ exclude: ['raw/', '*.jpg'] }, ['e+f.txt']],
+  ])('selects by %j, below the prefix', async (patterns, names) => {
+    const all = [
+      '.b.jpg',
+      'a (1).jpg',
+      'e+f.txt',
+      'new\nline.jpg',
+      'raw/../g.txt',
+      'raw/c.jpg',
+      'raw/old/d.jpg',
+    ];
+    const { bucket } = await mockStore(objectsAt(all.map((name) => `old/${name}`)));
+    for (const prefix of ['old/', 'old'])
+      expect(await keysOf(bucket, { prefix, ...patterns })).toEqual(names.map((name) => `old/${name}`));
+  });
+
   it('sends nothing until it is read, and stays one page ahead', async () => {
     const { bucket, requests } = await mockStore(objectsAt(numberedKeys(20)), { pageSize: 2 });
     const stream = listObjects(bucket)[Symbol.asyncIterator]();
@@ -155,6 +235,10 @@ describe('listObjects', () => {
       { fetch: 1 },
       { retries: -1 },
       { timeout: 0 },
+      { concurrency: 0 },
+      { agent: {} },
+      { include: '*.jpg' },
+      { exclude: [''] },
     ])
       await expect(keysOf(bucket, options)).rejects.toMatchObject({ code: 'INVALID_OPTION' });
     await expect(keysOf({ bucket: 'photos' })).rejects.toMatchObject({ code: 'INVALID_BUCKET' });
@@ -213,6 +297,7 @@ describe('a fault that may pass', () => {
 describe('a reply that cannot be trusted', () => {
   it.each([
     ['circle', [truncated(['a1'], 'one'), truncated(['a2'], 'two'), truncated(['a1'], 'one')]],
+    ['circle', [truncated(['a1', 'a2'], 'one'), truncated(['a1', 'a2'], 'two')]],
     ['where it goes on', [truncated(['a'])]],
     ['whether it is whole', [pageXml([{ Key: 'a' }], {})]],
     ['not under the prefix', [pageXml([{ Key: 'b' }])]],
@@ -222,6 +307,9 @@ describe('a reply that cannot be trusted', () => {
     ['not URL-encoded UTF-8', [pageXml([{ Key: 'a%FF' }], { IsTruncated: false, EncodingType: 'url' })]],
     ['not UTF-8', [Buffer.from(pageXml([{ Key: 'aé' }]), 'latin1')]],
     ['not well-formed', [pageXml([{ Key: 'a&nbsp;' }])]],
+    ['not well-formed', [pageXml([{ Key: 'a&b' }])]],
+    ['not well-formed', [pageXml([{ Key: 'a</Size>' }])]],
+    ['not the listing', ['{"keys":[]}']],
     ['not the listing', ['<html><body>Welcome</body></html>']],
     ['not the listing', ['<ListAllMyBucketsResult><Buckets/></ListAllMyBucketsResult>']],
     ['over 16 MiB', [Buffer.alloc(17 * 2 ** 20, ' ')]],
@@ -252,7 +340,7 @@ describe('a refusal', () => {
       403,
       { Code: 'AccessDenied', Endpoint: 'oss-cn-beijing.aliyuncs.com' },
     ],
-    ['REQUEST_REFUSED', 'HTTP 501 NotImplemented', 501, { Code: 'NotImplemented' }],
+    ['REQUEST_REFUSED', 'HTTP 405 MethodNotAllowed', 405, { Code: 'MethodNotAllowed' }],
   ])('is %s, says "%s", and is not retried', async (code, words, status, fields, headers = {}) => {
     const { bucket, requests } = await scripted([refuse(status, fields, headers)]);
     await expect(keysOf(bucket)).rejects.toMatchObject({ code, message: expect.stringContaining(words) });

@@ -32,8 +32,11 @@ export function pageXml(contents, fields = { IsTruncated: false }) {
 <ListBucketResult xmlns="http://s3.amazonaws.com/doc/2006-03-01/">${elements(fields)}${objects.join('')}</ListBucketResult>`;
 }
 
-const escapeXml = (text) => text.replace(/[&<>\p{Cc}]/gu, (char) => `&#x${char.charCodeAt(0).toString(16)};`);
-const formEncode = (text) => encodeURIComponent(text).replaceAll('%20', '+').replaceAll('%2F', '/');
+export const escapeXml = (text) =>
+  text.replace(/[&<>\p{Cc}]/gu, (char) => `&#x${char.charCodeAt(0).toString(16)};`);
+export const formEncode = (text) => encodeURIComponent(text).replaceAll('%20', '+').replaceAll('%2F', '/');
+
+export const byBytes = (a, b) => Buffer.compare(Buffer.from(a), Buffer.from(b));
 
 export function splitInto(body, partSizes) {
   let offset = 0;
@@ -54,29 +57,36 @@ export function uploaded(body, { partSizes, ...rest } = {}) {
 
 /**
  * A bucket that checks signatures, and answers listings and HEADs. An object is `{ size, etag, partSizes,
- * headers, checksums }`. `intercept` sees each request first, and returns true if it has dealt with it.
+ * headers, checksums, listed }`. `intercept` sees each request first, and returns true if it has dealt with it.
  */
 export async function mockStore(objects, settings = {}) {
-  const { provider = 's3', pageSize = 1000, tellsParts = true, intercept, pool = openPool() } = settings;
+  const {
+    provider = 's3',
+    pageSize = 1000,
+    tellsParts = true,
+    isPublic,
+    intercept,
+    pool = openPool(),
+  } = settings;
   const stored = new Map(objects instanceof Map ? objects : Object.entries(objects));
-  const keys = [...stored.keys()].sort((a, b) => Buffer.compare(Buffer.from(a), Buffer.from(b)));
+  const keys = [...stored.keys()].sort(byBytes);
   const requests = [];
 
   function list({ query }, response) {
     const isV2 = query['list-type'] === '2';
     const encode = query['encoding-type'] === 'url' ? formEncode : escapeXml;
     const under = keys.filter((key) => key.startsWith(query.prefix ?? ''));
-    const start = isV2
-      ? Number(query['continuation-token']?.replace('+/=%2B', '') ?? 0)
-      : under.indexOf(query.marker) + 1;
+    const after = query[isV2 ? 'start-after' : 'marker'] ?? '';
+    const token = query['continuation-token']?.replace('+/=%2B', '');
+    const start = Number(token ?? under.findLastIndex((key) => byBytes(key, after) <= 0) + 1);
     const page = under.slice(start, start + pageSize);
     const IsTruncated = start + pageSize < under.length;
     const next = isV2
       ? { NextContinuationToken: `+/=%2B${start + pageSize}` }
       : { NextMarker: encode(page.at(-1) ?? '') };
     const contents = page.map((key) => {
-      const { size, etag } = stored.get(key);
-      return { Key: encode(key), Size: size, ETag: `&quot;${etag}&quot;` };
+      const { size, etag, listed } = stored.get(key);
+      return { Key: encode(key), Size: size, ETag: `&quot;${etag}&quot;`, ...listed };
     });
     response.end(
       pageXml(contents, { IsTruncated, EncodingType: query['encoding-type'], ...(IsTruncated && next) }),
@@ -98,14 +108,15 @@ export async function mockStore(objects, settings = {}) {
       .end();
   }
 
-  const endpoint = await serve(async ({ method, url, headers }, response) => {
+  const endpoint = await serve(async ({ method, url, headers, socket }, response) => {
     const { pathname, searchParams } = new URL(url, endpoint);
     const key = decodeURIComponent(pathname.split('/').slice(2).join('/'));
-    const request = { method, key, headers, query: Object.fromEntries(searchParams) };
+    const request = { method, key, headers, socket, query: Object.fromEntries(searchParams) };
     const number = requests.push(request);
     if (await intercept?.(request, response, number)) return;
     const verdict = await verify({ method, url: endpoint + url, headers }, { secretFor, endpoint });
-    if (!verdict.ok) response.writeHead(403).end(errorXml({ Code: 'SignatureDoesNotMatch' }));
+    if (!verdict.ok && !(isPublic && !headers.authorization))
+      response.writeHead(403).end(errorXml({ Code: 'SignatureDoesNotMatch' }));
     else if (method === 'HEAD') head(request, response);
     else if (key === '') list(request, response);
     else response.writeHead(405).end();

@@ -1,13 +1,13 @@
 import { describe, messageOf } from '../../errors.js';
 import { type Address, parseAddress } from '../../lists/addresses/address.js';
 import type { Site } from '../../lists/addresses/url.js';
-import { asFolder } from '../../remote/audit/index.js';
+import { flagsToldBy } from '../environment.js';
 import { UsageError } from '../problems.js';
 import type { AuditFlags } from './flags.js';
 
 /** The flags, with what the address adds to them. */
 export interface Place extends AuditFlags {
-  /** What the audited keys start with: empty, or ending in a slash. */
+  /** The key in the address: a folder's, with its slash or without, or a file's. */
   under: string;
 }
 
@@ -31,8 +31,9 @@ function readAddress(text: string, site: Site): Address {
 
 export function readPlace(text: string | undefined, flags: AuditFlags): Place {
   if (text === undefined) return { ...flags, under: '' };
-  const { provider = flags.provider, region, bucket = flags.bucket, key } = readAddress(text, siteOf(flags));
+  const address = readAddress(text, siteOf(flags));
+  const { bucket = flags.bucket, key } = address;
   if (bucket !== (flags.bucket ?? bucket))
     throw new UsageError(`The address is in the bucket ${bucket}, but --bucket is ${flags.bucket}.`);
-  return { ...flags, provider, region: flags.region ?? region, bucket, under: asFolder(key) };
+  return { ...flagsToldBy(flags, address), bucket, under: key };
 }

@@ -1,13 +1,12 @@
-import { ANY, CRC_INSTEAD, ENCRYPTED, NOT_PUT_WHOLE, type Store } from '../store.js';
+import { PLAIN_VERSION_1 } from '../s3/listing.js';
+import { ANY, ENCRYPTED, NOT_NORMAL, NOT_PUT_WHOLE, type Store } from '../store.js';
 
 export const store: Store = {
-  listVersion: 1,
-  encodesKeys: false,
-  checksums: { 'x-kss-checksum-crc64ecma': 'crc64ecma' },
+  listing: PLAIN_VERSION_1,
+  digests: [{ header: 'x-kss-checksum-crc64ecma', algorithm: 'crc64ecma' }],
   opaqueEtags: [
     ['x-kss-server-side-encryption', ANY, ENCRYPTED],
     ['x-kss-server-side-encryption-customer-algorithm', ANY, ENCRYPTED],
-    ['x-kss-object-type', /^(?!normal$)/i, NOT_PUT_WHOLE],
-    ['x-kss-checksum-crc64ecma', ANY, CRC_INSTEAD],
+    ['x-kss-object-type', NOT_NORMAL, NOT_PUT_WHOLE],
   ],
 };

@@ -1,12 +1,12 @@
-import { ANY, CRC_INSTEAD, ENCRYPTED, NOT_PUT_WHOLE, type Store } from '../store.js';
+import { VERSION_1 } from '../s3/listing.js';
+import { ANY, ENCRYPTED, NOT_NORMAL, NOT_PUT_WHOLE, type Store } from '../store.js';
 
 export const store: Store = {
-  listVersion: 1,
-  encodesKeys: true,
-  checksums: { 'x-oss-hash-crc64ecma': 'crc64ecma' },
+  listing: VERSION_1,
+  requesterPays: { 'x-oss-request-payer': 'requester' },
+  digests: [{ header: 'x-oss-hash-crc64ecma', algorithm: 'crc64ecma' }],
   opaqueEtags: [
     ['x-oss-server-side-encryption', ANY, ENCRYPTED],
-    ['x-oss-object-type', /^(?!normal$)/i, NOT_PUT_WHOLE],
-    ['x-oss-hash-crc64ecma', ANY, CRC_INSTEAD],
+    ['x-oss-object-type', NOT_NORMAL, NOT_PUT_WHOLE],
   ],
 };

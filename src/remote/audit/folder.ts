@@ -1,13 +1,12 @@
 import { isUtf8 } from 'node:buffer';
 import { type Stats, statSync } from 'node:fs';
-import { readdir, stat } from 'node:fs/promises';
+import { readdir } from 'node:fs/promises';
 import { sep } from 'node:path';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { SignpoolError } from '../../errors.js';
 import { fileError } from '../../files/errors.js';
+import { giveWay, isOverBudget } from '../../flow/budget.js';
 import type { Cancellation } from '../../flow/cancellation.js';
-
-const STATS_PER_TURN = 256;
+import type { Selection } from '../selection.js';
 
 export interface LocalFile {
   path: string;
@@ -25,27 +24,42 @@ export interface Folder {
 const notAFile = (path: string, what: string): SignpoolError =>
   new SignpoolError('NOT_A_FILE', `${path}: this is ${what}.`, { path });
 
+export interface Scan {
+  root: string;
+  stats: Stats;
+  /** What the keys begin with. */
+  prefix: string;
+  selection: Selection;
+}
+
 /** Follows links, as `aws s3 sync` does. Only a fault of the folder itself is thrown. */
-export async function readFolder(root: string, prefix: string, cancellation: Cancellation): Promise<Folder> {
+export async function readFolder(
+  { root, stats, prefix, selection }: Scan,
+  cancellation: Cancellation,
+): Promise<Folder> {
   const folder: Folder = { entries: new Map(), misnamed: [], bytes: 0 };
+  const nameOf = (key: string): string => key.slice(prefix.length);
 
   async function namesIn(path: string, keyStart: string): Promise<string[]> {
     const names = await readdir(path);
     if (!names.some((name) => name.includes('\ufffd'))) return names.sort();
     const raw = await readdir(path, 'buffer');
-    for (const name of raw) if (!isUtf8(name)) folder.misnamed.push(keyStart + name);
+    for (const name of raw)
+      if (!isUtf8(name) && selection.has(nameOf(keyStart + name))) folder.misnamed.push(keyStart + name);
     return raw.filter(isUtf8).map(String).sort();
   }
 
   async function visit(path: string, keyStart: string, ancestors: Stats[]): Promise<void> {
     const pathStart = path.endsWith(sep) ? path : path + sep;
-    for (const [index, name] of (await namesIn(path, keyStart)).entries()) {
-      if (index % STATS_PER_TURN === STATS_PER_TURN - 1) await nextTurn();
+    for (const name of await namesIn(path, keyStart)) {
+      if (isOverBudget()) await giveWay();
       cancellation.throwIfCancelled();
       const [key, path] = [keyStart + name, pathStart + name];
+      if (!selection.mayHaveBelow(nameOf(key)) && !selection.has(nameOf(key))) continue;
       try {
         // A promise would cost several times as much as the call.
         const stats = statSync(path);
+        if (!(stats.isDirectory() ? selection.mayHaveBelow : selection.has)(nameOf(key))) continue;
         if (stats.isFile()) {
           folder.entries.set(key, { path, size: stats.size });
           folder.bytes += stats.size;
@@ -61,11 +75,9 @@ export async function readFolder(root: string, prefix: string, cancellation: Can
   }
 
   try {
-    const stats = await stat(root);
-    if (!stats.isDirectory())
-      throw new SignpoolError('INVALID_INPUT', `${root}: this is not a folder.`, { path: root });
     await visit(root, prefix, [stats]);
   } catch (error) {
+    cancellation.throwIfCancelled();
     throw fileError(root, error);
   }
   return folder;

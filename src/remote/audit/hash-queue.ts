@@ -1,9 +1,15 @@
-import { setImmediate } from 'node:timers';
+import { isOneOf } from '../../checks.js';
+import { nextTurn } from '../../clock.js';
 import { SignpoolError } from '../../errors.js';
 import { fileChanged } from '../../files/errors.js';
 import type { Cancellation } from '../../flow/cancellation.js';
+import { Slots } from '../../flow/slots.js';
+import { ALGORITHMS } from '../../hashing/algorithms.js';
 import type { Algorithm, FileHash, SigningPool } from '../../index.js';
+import type { DigestName } from '../../providers/store.js';
+import type { Digested } from './claims.js';
 import type { LocalFile } from './folder.js';
+import { hashOnThisThread } from './rare-digests.js';
 
 /** One to keep the threads busy while the other ends. More would only be smaller, and leave lanes empty. */
 const BATCHES_AT_ONCE = 2;
@@ -22,8 +28,9 @@ export class HashQueue {
   readonly #onBytes?: (bytes: number) => void;
   readonly #controller = new AbortController();
   readonly #waiting = new Map<Algorithm, Order[]>();
+  readonly #rare = new Slots(BATCHES_AT_ONCE);
   #running = 0;
-  #turn?: NodeJS.Immediate;
+  #turn?: Promise<void>;
 
   constructor(pool: SigningPool, cancellation: Cancellation, onBytes?: (bytes: number) => void) {
     this.#pool = pool;
@@ -33,7 +40,14 @@ export class HashQueue {
   }
 
   /** A fault of the file is the result. Only a fault of the whole job is thrown. */
-  hash(file: LocalFile, algorithm: Algorithm, partSizes?: number[]): Promise<FileHash | SignpoolError> {
+  hash(file: LocalFile, algorithm: DigestName, partSizes?: number[]): Promise<Digested | SignpoolError> {
+    if (!isOneOf(ALGORITHMS, algorithm)) {
+      return this.#rare.run(this.#cancellation, async () => {
+        const result = await hashOnThisThread(file, algorithm, partSizes, this.#cancellation);
+        this.#onBytes?.(file.size);
+        return result;
+      });
+    }
     return new Promise((resolve, reject) => {
       const orders = this.#waiting.get(algorithm) ?? [];
       orders.push({ file, partSizes, resolve, reject });
@@ -43,7 +57,7 @@ export class HashQueue {
   }
 
   #startSoon(): void {
-    this.#turn ??= setImmediate(() => {
+    this.#turn ??= nextTurn().then(() => {
       this.#turn = undefined;
       for (const [algorithm, orders] of this.#waiting) {
         if (this.#running === BATCHES_AT_ONCE) return;

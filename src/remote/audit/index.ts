@@ -1,22 +1,20 @@
-import { checkJobOptions } from '../../checks.js';
-import { describe, SignpoolError } from '../../errors.js';
-import { readPath } from '../../files/paths.js';
 import type { Cancellation } from '../../flow/cancellation.js';
 import { openGroups } from '../../flow/groups.js';
 import { inOrder, quietly, type Started, started } from '../../flow/in-order.js';
 import { jobStream } from '../../flow/job-stream.js';
-import { MIB, readPartLayout } from '../../hashing/part-plan.js';
-import type { Bucket, SigningPool } from '../../index.js';
-import { listPages, readPrefix } from '../list.js';
-import { Client, readConnection } from '../requests/client.js';
-import { readFolder } from './folder.js';
+import { MIB } from '../../hashing/part-plan.js';
+import type { SigningPool } from '../../index.js';
+import { Client } from '../requests/client.js';
+import { type RemoteBucket, readConnection } from '../requests/connection.js';
 import { Guesser } from './guesser.js';
 import { HashQueue } from './hash-queue.js';
 import { type Inspector, listingInspector, StoreInspector } from './inspector.js';
 import { readListingRow } from './listing.js';
 import { Pairing } from './pairing.js';
+import { type Plan, readPlan } from './plan.js';
 import { Progress } from './progress.js';
-import type { AuditOptions, AuditResult, ListingRow } from './types.js';
+import { type Scope, scopeOf } from './scope.js';
+import type { AuditedObject, AuditOptions, AuditResult } from './types.js';
 
 const PAGE_ROWS = 1000;
 /** One page waits for its last files while the next ones fill the threads. */
@@ -26,15 +24,9 @@ const WORTH_THREADS = 256 * MIB;
 /** Opening a file takes as long as hashing this many bytes. */
 const OPENING_COST = 32_768;
 
-interface Plan extends Pick<AuditOptions, 'partSize' | 'onProgress'> {
-  pool: SigningPool;
-  root: string;
-  prefix: string;
-}
-
 /** The bucket's side of an audit. */
 interface Remote {
-  pages: AsyncIterable<ListingRow[]>;
+  pagesIn(scope: Scope): AsyncIterable<AuditedObject[]>;
   inspector: Inspector;
 }
 
@@ -44,7 +36,7 @@ interface Remote {
  */
 export function audit(
   pool: SigningPool,
-  bucket: Bucket | undefined,
+  bucket: RemoteBucket | undefined,
   options: AuditOptions,
 ): AsyncIterable<AuditResult> {
   return jobStream({
@@ -56,53 +48,52 @@ export function audit(
         let index = 0;
         const pages = openGroups(cursor, { size: PAGE_ROWS, read: (row) => readListingRow(row, index++) });
         return (_, cancellation) =>
-          compareAll(plan, { pages: pages(cancellation), inspector: listingInspector }, cancellation);
+          compareAll(plan, { pagesIn: () => pages(cancellation), inspector: listingInspector }, cancellation);
       }
       const connection = readConnection(bucket, options);
       return (_, cancellation) => {
         const client = new Client(connection, cancellation);
-        const inspector = new StoreInspector(client, cancellation);
-        return compareAll(plan, { pages: listPages(client, plan.prefix), inspector }, cancellation);
+        const pagesIn = (scope: Scope): AsyncIterable<AuditedObject[]> =>
+          begun(scope.listPages(client), cancellation);
+        return compareAll(
+          plan,
+          { pagesIn, inspector: new StoreInspector(client, cancellation) },
+          cancellation,
+        );
       };
     },
   });
 }
 
-export function asFolder(prefix: string): string {
-  return prefix === '' || prefix.endsWith('/') ? prefix : `${prefix}/`;
-}
-
-function readPlan(pool: SigningPool, options: AuditOptions): Plan {
-  if (typeof pool?.hashFiles !== 'function')
-    throw new SignpoolError('INVALID_OPTION', `Expected a SigningPool, not ${describe(pool)}.`);
-  checkJobOptions(options);
-  if (options.folder === undefined) throw new SignpoolError('INVALID_OPTION', 'Give the folder to audit.');
-  return {
-    pool,
-    root: readPath(options.folder),
-    prefix: asFolder(readPrefix(options.prefix)),
-    partSize: readPartLayout({ partSize: options.partSize }).partSize,
-    onProgress: options.onProgress,
-  };
+/** Asks for the first page now, so that a refusal ends the job while the folder is still being read. */
+function begun<T>(pages: AsyncGenerator<T>, cancellation: Cancellation): AsyncGenerator<T> {
+  const first = pages.next();
+  first.catch((error) => cancellation.cancel(error));
+  return (async function* () {
+    const { done, value } = await first;
+    if (!done) yield value;
+    yield* pages;
+  })();
 }
 
 async function* compareAll(
-  { pool, root, prefix, partSize, onProgress }: Plan,
-  { pages, inspector }: Remote,
+  plan: Plan,
+  { pagesIn, inspector }: Remote,
   cancellation: Cancellation,
 ): AsyncGenerator<AuditResult> {
-  const folder = await readFolder(root, prefix, cancellation);
+  const { pool, partSize, onProgress, preferChecksums } = plan;
+  const scope = await scopeOf(plan);
+  const pages = pagesIn(scope);
+  const folder = await scope.readFiles(cancellation);
   if (folder.bytes + folder.entries.size * OPENING_COST > WORTH_THREADS) void quietly(pool.warmUp());
   const progress = onProgress && new Progress(onProgress, folder.bytes);
   const hashes = new HashQueue(pool, cancellation, progress?.advance);
-  const pairing = new Pairing(folder, { hashes, inspector, guesser: new Guesser(partSize), progress });
+  const guesser = new Guesser(partSize);
+  const pairing = new Pairing(folder, { hashes, inspector, guesser, progress, preferChecksums });
 
-  // A key that ends in a slash and holds nothing only marks a folder.
-  const isAudited = ({ key, size }: ListingRow): boolean =>
-    key.startsWith(prefix) && (!key.endsWith('/') || !!size);
   async function* work(): AsyncGenerator<Started<Promise<AuditResult>[]>> {
     for await (const page of pages) {
-      const results = page.filter(isAudited).map((object) => quietly(pairing.judge(object)));
+      const results = page.filter(scope.has).map((object) => quietly(pairing.judge(object)));
       yield started(Promise.resolve(results));
     }
   }

@@ -1,5 +1,6 @@
 import type { SignpoolError } from '../../errors.js';
 import { type Claim, type ClaimInParts, isInParts } from './claims.js';
+import type { Details } from './details.js';
 import type { Outcome } from './types.js';
 
 function nameOf({ by }: Claim): string {
@@ -15,11 +16,18 @@ export function unknownFor({ message, code }: SignpoolError): Outcome {
   return { status: 'unknown', reason: message, code };
 }
 
-export function whyUnknown(etag?: Claim, guessed?: ClaimInParts, doubt?: string): string {
+export function whyUnknown(
+  etag: Claim | undefined,
+  guessed: ClaimInParts | undefined,
+  { doubt, code }: Details,
+): string {
   if (guessed) {
     const missed = `no part size that was tried gives the ${nameOf(guessed)}, of ${guessed.parts} parts`;
     return doubt ? `${missed}, and ${doubt}` : missed;
   }
-  if (!etag || !doubt) return 'there is neither an MD5 ETag nor a checksum to compare with';
+  if (etag?.parts === 1 && !doubt)
+    return 'the ETag does not match, but some stores make up ETags of one part';
+  if (!etag || !doubt)
+    return `there is neither an MD5 ETag nor a checksum to compare with${code ? `, and ${doubt}` : ''}`;
   return isInParts(etag) ? `no checksum is stored, and ${doubt}` : `the ETag does not match, but ${doubt}`;
 }

@@ -1,8 +1,9 @@
 import { describe, SignpoolError } from '../../errors.js';
-import { Comparison, type Means } from './comparison.js';
+import { Comparison } from './comparison.js';
 import { type Folder, obstacleTo } from './folder.js';
 import { unknownFor } from './outcomes.js';
-import type { AuditResult, ListingRow, Outcome } from './types.js';
+import type { Means } from './trial.js';
+import type { AuditedObject, AuditResult, Outcome } from './types.js';
 
 /** Finds the file of each listed key. Listings come in any order, so the folder is held and they are not. */
 export class Pairing {
@@ -15,7 +16,7 @@ export class Pairing {
     this.#means = means;
   }
 
-  async judge(object: ListingRow): Promise<AuditResult> {
+  async judge(object: AuditedObject): Promise<AuditResult> {
     const { key } = object;
     const entry = this.#folder.entries.get(key);
     if (!entry) return { key, ...this.#withoutFile(key) };

@@ -1,6 +1,8 @@
 import type { ErrorCode } from '../../errors.js';
-import type { Algorithm, FilePath, Source } from '../../index.js';
+import type { FilePath, Source } from '../../index.js';
+import type { DigestName } from '../../providers/store.js';
 import type { ListOptions } from '../list.js';
+import type { ListedObject } from '../listing/page.js';
 
 /** An object as a listing gives it. What is left out cannot serve as evidence. */
 export interface ListingRow {
@@ -11,12 +13,18 @@ export interface ListingRow {
   encrypted?: boolean;
 }
 
+/** A row of a caller's listing, or of the store's. */
+export type AuditedObject = ListingRow & Pick<ListedObject, 'md5' | 'kind'>;
+
 export interface AuditOptions extends ListOptions {
+  /** Or a single file. */
   folder: FilePath;
-  /** Stands for the folder, so a slash is added if it has none. */
+  /** Stands for the folder, so a slash is added if it has none. For a file it is the key, unless it ends in one. */
   prefix?: string;
   /** The first guess, where the server does not tell an object's part sizes. */
   partSize?: number;
+  /** Asks for a stored checksum even where the ETag matches, which costs a request for each object. */
+  preferChecksums?: boolean;
   /** Stands in for the bucket, and no request is sent. */
   listing?: Source<ListingRow>;
   /** In bytes of the folder. The total grows when a file has to be read again. */
@@ -29,7 +37,7 @@ export interface AuditResult {
   key: string;
   status: AuditStatus;
   /** The evidence for `same` or `different`. */
-  by?: 'size' | 'etag' | Algorithm | `${Algorithm}-composite`;
+  by?: 'size' | 'etag' | DigestName | `${DigestName}-composite`;
   reason?: string;
   /** Given when the reason is an error, from a file or a request. */
   code?: ErrorCode;

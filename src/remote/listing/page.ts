@@ -1,7 +1,7 @@
 import { describe } from '../../errors.js';
-import type { Client } from '../requests/client.js';
-import { invalidResponse } from '../requests/refusals.js';
-import type { Fields } from '../requests/xml.js';
+import type { BucketTarget } from '../../index.js';
+import type { ListedText } from '../../providers/store.js';
+import { invalidResponse } from '../requests/faults.js';
 
 export interface ListedObject {
   key: string;
@@ -9,63 +9,52 @@ export interface ListedObject {
   /** Without quotes. */
   etag: string;
   lastModified: Date;
+  /** In base64, where the listing has one beside the ETag. */
+  md5?: string;
+  /** Given for an object that is no ordinary one. */
+  kind?: ListedText['kind'];
+}
+
+/** Where a page begins: at a token, after a key, or with neither at the start. */
+export interface Position {
+  token?: string;
+  after?: string;
+  /** The last key before it. */
+  lastKey?: string;
+  /** How many came just before it. */
+  emptyPages?: number;
+  /** The page before gave this position, but said that it was the last. */
+  isDoubtful?: boolean;
 }
 
 export interface Page {
   objects: ListedObject[];
-  /** The token or key that the next page goes on from. Left out on the last page. */
-  next?: string;
+  /** It holds as much as the store gives at once, or enough to tell how the keys lie. */
+  isFull: boolean;
+  /** Left out on the last page. */
+  next?: Position;
+}
+
+/** An object that holds nothing and only stands for a folder. */
+export function marksFolder({
+  key,
+  size,
+  kind,
+}: Pick<ListedObject, 'key' | 'kind'> & { size?: number }): boolean {
+  return kind === 'folder' || (key.endsWith('/') && !size);
 }
 
 function unquote(etag: string): string {
   return etag.startsWith('"') && etag.endsWith('"') ? etag.slice(1, -1) : etag;
 }
 
-export async function fetchPage(client: Client, prefix: string, from?: string): Promise<Page> {
-  const { listVersion, encodesKeys } = client.vendor;
-  const invalid = (problem: string): Error => invalidResponse(client.target, problem);
-  const { root, fields, contents, fault } = await client.getXml({
-    'max-keys': '1000',
-    ...(listVersion === 2 && { 'list-type': '2' }),
-    ...(encodesKeys && { 'encoding-type': 'url' }),
-    ...(prefix !== '' && { prefix }),
-    ...(from !== undefined && { [listVersion === 2 ? 'continuation-token' : 'marker']: from }),
-  });
-  if (root !== 'ListBucketResult') throw invalid('the reply is not the listing of a bucket.');
-  if (fault) throw invalid(`the listing is not well-formed XML: ${fault}`);
-  if (fields.CommonPrefixes) throw invalid('the listing has folders in place of their keys.');
-
-  // A server that does not know `encoding-type` ignores it.
-  const isEncoded = fields.EncodingType?.trim() === 'url';
-  function decode(text: string): string {
-    if (!isEncoded || !/[%+]/.test(text)) return text;
-    try {
-      return decodeURIComponent(text.replaceAll('+', ' '));
-    } catch {
-      throw invalid(`the key ${describe(text)} is not URL-encoded UTF-8.`);
-    }
-  }
-
-  function readObject({ Key, Size = '', ETag = '', LastModified = '' }: Fields): ListedObject {
-    if (!Key) throw invalid('the listing has an object with no key.');
-    const key = decode(Key);
-    // A cache in front of the store may drop the query, and list the whole bucket.
-    if (!key.startsWith(prefix)) throw invalid(`the key ${describe(key)} is not under the prefix.`);
-    const lastModified = new Date(LastModified.trim());
-    if (!/^\s*\d+\s*$/.test(Size) || Number.isNaN(lastModified.getTime()))
-      throw invalid(`the key ${describe(key)} is listed without its size or time.`);
-    return { key, size: Number(Size), etag: unquote(ETag.trim()), lastModified };
-  }
-
-  const objects = contents.map(readObject);
-  const isTruncated = fields.IsTruncated?.trim().toLowerCase();
-  if (isTruncated === 'false') return { objects };
-  if (isTruncated !== 'true') throw invalid('the listing does not say whether it is whole.');
-  // Servers differ on whether NextMarker is sent, and encoded. The last key is always right.
-  const next =
-    listVersion === 2
-      ? fields.NextContinuationToken
-      : (objects.at(-1)?.key ?? decode(fields.NextMarker ?? ''));
-  if (!next) throw invalid('the listing is truncated, but does not say where it goes on.');
-  return { objects, next };
+export function readObject(target: BucketTarget, key: string, text: ListedText): ListedObject {
+  const { size = '', etag = '', md5, kind } = text;
+  const lastModified = new Date(text.lastModified?.trim() ?? '');
+  if (!/^\s*\d+\s*$/.test(size) || Number.isNaN(lastModified.getTime()))
+    throw invalidResponse(target, `the key ${describe(key)} is listed without its size or time.`);
+  const object: ListedObject = { key, size: Number(size), etag: unquote(etag.trim()), lastModified };
+  if (md5) object.md5 = md5.trim();
+  if (kind) object.kind = kind;
+  return object;
 }

@@ -1,58 +1,62 @@
 import { type ErrorCode, SignpoolError } from '../../errors.js';
 import type { BucketTarget, SignedRequest } from '../../index.js';
-import type { Fields } from './xml.js';
-
-/** A fault that may be gone at the next attempt. */
-export class PassingFault extends Error {
-  /** How long the server asked us to wait. */
-  readonly waitMs: number;
-
-  constructor(message: string, waitMs = 0) {
-    super(message);
-    this.waitMs = waitMs;
-  }
-}
-
-export function invalidResponse({ url }: BucketTarget, problem: string): SignpoolError {
-  return new SignpoolError('INVALID_RESPONSE', `${url}: ${problem}`);
-}
+import type { Fields, Store } from '../../providers/store.js';
+import { PassingFault } from './faults.js';
+import type { ReplyHeaders } from './transport.js';
 
 const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
-const PASSING_CODES =
-  /^(?:SlowDown|Throttl|RequestTimeout|RequestLimitExceeded|InternalError|ServiceUnavailable)/;
+const OVERLOAD_CODES = /^(?:SlowDown|Throttl|RequestLimitExceeded|ServiceUnavailable|ServerBusy)/;
+const PASSING_CODES = /^(?:RequestTimeout|InternalError)/;
 /** What the stores allow between their clock and ours. */
 const MAX_SKEW_SECONDS = 900;
 const MAX_QUOTED = 200;
 
+interface Place {
+  target: BucketTarget;
+  store: Store;
+}
+
 interface Refusal {
   status: number;
-  headers: Headers;
+  headers: ReplyHeaders;
   /** The fields of the `Error` element. A reply to HEAD has none. */
   fields: Fields;
 }
 
-/** Names the cause of a reply that is no success. */
-export function refusalError(target: BucketTarget, request: SignedRequest, refusal: Refusal): Error {
-  const { status, headers, fields } = refusal;
-  const said = quote(request, refusal);
-  const isServerFault = PASSING_STATUSES.includes(status) || status > 505;
-  if (isServerFault || PASSING_CODES.test(fields.Code ?? ''))
-    return new PassingFault(said, 1000 * Number(headers.get('retry-after')) || 0);
-  const [code, cause] = causeOf(target, refusal);
-  return new SignpoolError(code, `${target.url}: ${cause} (${said}).`);
+const refusals = new WeakMap<object, Pick<Refusal, 'status' | 'fields'>>();
+
+/** The reply behind an error. It is kept apart, because it may echo credentials. */
+export function refusalBehind(error: unknown): Pick<Refusal, 'status' | 'fields'> | undefined {
+  return refusals.get(error as object);
 }
 
-function causeOf(target: BucketTarget, { status, headers, fields }: Refusal): [ErrorCode, string] {
+/** Names the cause of a reply that is no success. */
+export function refusalError(place: Place, request: SignedRequest, refusal: Refusal): Error {
+  const { status, headers, fields } = refusal;
+  const said = quote(request, refusal);
+  const isOverload = status === 429 || status === 503 || OVERLOAD_CODES.test(fields.Code ?? '');
+  const isServerFault = PASSING_STATUSES.includes(status) || status > 505;
+  if (isOverload || isServerFault || PASSING_CODES.test(fields.Code ?? ''))
+    return new PassingFault(said, { isOverload, waitMs: 1000 * Number(headers['retry-after']) || 0 });
+  const [code, cause] = causeOf(place, refusal);
+  const error = new SignpoolError(code, `${place.target.url}: ${cause} (${said}).`);
+  refusals.set(error, { status, fields });
+  return error;
+}
+
+function causeOf({ target, store }: Place, { status, headers, fields }: Refusal): [ErrorCode, string] {
   const isRedirect = status >= 300 && status < 400;
-  const region = fields.Region ?? headers.get('x-amz-bucket-region') ?? target.region;
+  const region = fields.Region ?? headers[store.regionHeader ?? ''] ?? target.region;
   if (region !== target.region && (isRedirect || status === 400))
     return ['WRONG_REGION', `the bucket is in the region ${region}, not ${target.region}`];
   if (fields.Endpoint) return ['WRONG_REGION', `the bucket is served from ${fields.Endpoint}`];
+  if (status === 407) return ['REQUEST_REFUSED', 'the proxy wants a user and password'];
   if (isRedirect) return ['REQUEST_REFUSED', 'the server redirects, and a signed request does not follow'];
-  if (fields.Code === 'NoSuchBucket') return ['NO_SUCH_BUCKET', 'there is no such bucket'];
+  if (fields.Code === (store.noSuchBucket ?? 'NoSuchBucket'))
+    return ['NO_SUCH_BUCKET', 'there is no such bucket'];
 
   // COS calls a skewed clock "access denied", and a HEAD gets no reason at all.
-  const ahead = Math.round((Date.now() - Date.parse(headers.get('date') ?? '')) / 1000);
+  const ahead = Math.round((Date.now() - Date.parse(headers.date ?? '')) / 1000);
   if (status === 403 && Math.abs(ahead) > MAX_SKEW_SECONDS) {
     const side = ahead > 0 ? 'ahead of' : 'behind';
     return ['CLOCK_SKEW', `this machine's clock is ${Math.abs(ahead)} seconds ${side} the server's`];
@@ -65,10 +69,12 @@ function causeOf(target: BucketTarget, { status, headers, fields }: Refusal): [E
 }
 
 /** The server's own words, less any credentials that it echoes. */
-function quote({ headers }: SignedRequest, { status, fields }: Refusal): string {
-  let words = [fields.Code, fields.Message].filter(Boolean).join(': ');
-  for (const [name, value] of Object.entries(headers)) {
-    if (/authorization|token/.test(name)) words = words.replaceAll(value, '…');
+function quote({ url, headers }: SignedRequest, { status, fields }: Refusal): string {
+  // What follows a first line is a request's ID and time.
+  let words = [fields.Code, fields.Message?.trim().split('\n')[0]].filter(Boolean).join(': ');
+  for (const [name, value] of [...Object.entries(headers), ...new URL(url).searchParams]) {
+    if (value !== '' && /authorization|token|^sig$|-key$/.test(name))
+      words = words.replaceAll(value, '…').replaceAll(encodeURIComponent(value), '…');
   }
   return `HTTP ${status} ${words.slice(0, MAX_QUOTED)}`.replace(/[\s.]+$/, '');
 }
