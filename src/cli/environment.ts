@@ -22,13 +22,18 @@ interface Store {
 /** A profile may ask for a one-time password or run a slow helper. */
 const CREDENTIALS_TIMEOUT = 120;
 
+const noCredentials = (): Promise<never> =>
+  Promise.reject(new UsageError('This needs a signature. Leave out --no-sign-request.'));
+
 /** Flags come first, then variables, then the AWS profile. */
 export async function resolveTargets(flags: TargetFlags): Promise<TargetFor> {
   const { provider, pathStyle, service, publicUrl } = flags;
   if (publicUrl !== undefined) requireBucket(flags, '--public-url is the address of one bucket. ');
   const described = readProvider(provider);
   const vendor = described.variables;
-  const inVariables = credentialsInVariables(vendor, flags.profile);
+  // Under --no-sign-request nothing asks for credentials, so none are looked for.
+  const inVariables =
+    flags.signRequest === false ? noCredentials : credentialsInVariables(vendor, flags.profile);
   const given = flags.region ?? firstSet(...(vendor.region ?? []));
   const profile =
     vendor.readsAwsSettings || flags.profile !== undefined
@@ -80,6 +85,7 @@ function awsStore(
   let region = given ?? profile.settings.get('region');
   // Whoever has set up the AWS CLI expects its default.
   const isSetUp = settings.endpoint !== flags.endpoint || (usesItsKeys && profile.settings.size > 0);
+  if (flags.signRequest === false) region ??= 'aws-global';
   if (region === undefined && isSetUp) {
     region = 'aws-global';
     warn('No region is set, so us-east-1 is signed for. If the bucket is in another, give --region.');

@@ -24,6 +24,8 @@ export interface TargetFlags extends PoolFlags {
   pathStyle?: boolean;
   service?: string;
   profile?: string;
+  /** False under --no-sign-request, which the commands that send requests have. */
+  signRequest?: boolean;
 }
 
 export interface SigningFlags extends TargetFlags {

@@ -3,6 +3,7 @@ import { formatDuration } from './values.js';
 
 /** Any other option has a flag of the same name. */
 const OTHER_NAMES: Record<string, string> = {
+  agent: '--ca-bundle',
   expiresIn: '--expires',
   partSizes: '--part-size',
   presignParts: 'signpool parts',

@@ -1,7 +1,8 @@
 import type { Format } from '../../lists/row.js';
 import type { TargetFlags } from '../flags.js';
+import type { SendingFlags } from '../sending/flags.js';
 
-export interface AuditFlags extends TargetFlags {
+export interface AuditFlags extends TargetFlags, SendingFlags {
   partSize?: number;
   listing?: string;
   from?: Format;
@@ -9,8 +10,7 @@ export interface AuditFlags extends TargetFlags {
   encoding?: string;
   /** Goes before the names in the listing. */
   prefix?: string;
-  retries?: number;
-  timeout?: number;
+  preferChecksums?: boolean;
   all?: boolean;
   json?: boolean;
 }

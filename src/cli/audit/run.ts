@@ -1,7 +1,8 @@
-import { audit } from '../../remote/index.js';
+import { audit, publicBucket } from '../../remote/index.js';
 import { resolveBucketTarget } from '../environment.js';
 import { withPool } from '../flags.js';
 import { EXIT, UsageError } from '../problems.js';
+import { requestOptionsOf } from '../sending/options.js';
 import { clearProgress, formatBytes, progressLine, warn } from '../terminal.js';
 import type { AuditFlags } from './flags.js';
 import { readPlace } from './place.js';
@@ -14,7 +15,7 @@ export async function runAudit(
   flags: AuditFlags,
 ): Promise<void> {
   const place = readPlace(address, flags);
-  const { listing, under, partSize, retries, timeout } = place;
+  const { listing, under, partSize, preferChecksums, include, exclude } = place;
   if (listing === undefined && (flags.from ?? flags.column ?? flags.prefix ?? flags.encoding) !== undefined)
     throw new UsageError(
       '--from, --column, --prefix and --encoding describe a --listing. The place to audit is s3://bucket/prefix/.',
@@ -25,12 +26,15 @@ export async function runAudit(
   process.exitCode = EXIT.failed;
   const tally = new Tally(flags);
   await withPool(flags, async (pool) => {
-    const results = audit(pool, target && pool.bucket(target), {
+    const bucket = target && (flags.signRequest === false ? publicBucket(target) : pool.bucket(target));
+    const results = audit(pool, bucket, {
+      ...(bucket && (await requestOptionsOf(flags, bucket.target))),
       folder,
       prefix: under,
       partSize,
-      retries,
-      timeout,
+      preferChecksums,
+      include,
+      exclude,
       listing: listing === undefined ? undefined : savedListing(listing, place),
       onProgress: progressLine(formatBytes),
     });

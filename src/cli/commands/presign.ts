@@ -14,6 +14,7 @@ import { OUTPUT_FORMATS, type OutputFlags, renderer } from '../presign/render.js
 import { checkGrants } from '../presign/row-grants.js';
 import { Tally } from '../presign/tally.js';
 import { EXIT, InputError, UsageError } from '../problems.js';
+import { addSendingFlags, refuseIdleFlags } from '../sending/flags.js';
 import { report, warn } from '../terminal.js';
 import { withDestination } from '../writers/destination.js';
 
@@ -31,6 +32,7 @@ export function definePresign(program: Command): void {
     .description('make a presigned URL for an object, for all under a prefix, or for every key in a list')
     .argument('[inputs...]', 's3://bucket/key, or files of keys, gzipped or not; - or none for stdin')
     .option('--recursive', 'list the bucket, and sign every object under s3://bucket/prefix/')
+    .option('--must-exist', 'ask the bucket about each key; one that is not there is a bad row')
     .addOption(
       new Option('--from <format>', 'the input format (default: told from name and content)').choices(
         FORMATS,
@@ -50,7 +52,7 @@ export function definePresign(program: Command): void {
     .option('-o, --output <file>', 'write to a private file, which appears only when it is complete')
     .option('--raw-cells', 'do not guard CSV cells that a spreadsheet would run as formulas')
     .option('--keep-going', 'report each bad row, go on, and exit 1');
-  withExamples(addObjectFlags(command), [
+  withExamples(addSendingFlags(addObjectFlags(command)), [
     'signpool presign s3://photos/cat.jpg --expires 15m',
     'signpool presign s3://photos/2024/ --recursive --to curl -o downloads.txt',
     'signpool presign keys.txt --region eu-west-1 --bucket photos --expires 7d',
@@ -59,6 +61,7 @@ export function definePresign(program: Command): void {
     'signpool presign inventory/manifest.json --provider cos --region ap-beijing --to jsonl',
   ]).action((operands: string[], given: Flags) => {
     const flags = completeFlags(operands, given);
+    refuseIdleFlags(flags);
     if (operands.length === 0 && process.stdin.isTTY)
       throw new UsageError('Give s3://bucket/key or a file of keys, or - to type them.');
     if (command.getOptionValueSource('to') === 'default') hintAtFormat(flags.output);
@@ -69,7 +72,9 @@ export function definePresign(program: Command): void {
 async function presign(pool: SigningPool, operands: string[], flags: Flags): Promise<void> {
   checkOutput(flags.output, operands);
   const options = signOptionsOf(flags);
-  const buckets = new Buckets(pool, await resolveTargets(flags), flags);
+  const isSigned = flags.signRequest !== false;
+  const source = isSigned ? pool : await import('../sending/plain-urls.js');
+  const buckets = new Buckets(source, await resolveTargets(flags), flags);
   if (totalSize(operands) > LARGE_INPUT_BYTES) quietly(pool.warmUp());
   await buckets.check(options);
 
@@ -86,10 +91,13 @@ async function presign(pool: SigningPool, operands: string[], flags: Flags): Pro
     }
   }
 
+  // What a listing has just given is there.
+  const asker = flags.mustExist && !flags.recursive ? await import('../sending/must-exist.js') : undefined;
+  const checked = asker?.mustExist(blocks(), buckets, flags, options) ?? blocks();
   const render = renderer(flags, options);
   const tally = new Tally(options);
   await withDestination(flags.output, async (write) => {
-    for await (const signed of new BlockSigner(buckets, options, blocks())) {
+    for await (const signed of new BlockSigner(buckets, options, checked)) {
       for (const piece of render(signed)) {
         if (!(piece instanceof InputError)) await write(piece);
         else if (!flags.keepGoing) throw piece;
@@ -102,5 +110,5 @@ async function presign(pool: SigningPool, operands: string[], flags: Flags): Pro
     }
   });
   if (!hasRows) warn(flags.recursive ? 'There are no objects under the prefix.' : 'The input has no keys.');
-  if (flags.output !== undefined && flags.output !== '-') tally.sumUp(flags.output);
+  if (isSigned && flags.output !== undefined && flags.output !== '-') tally.sumUp(flags.output);
 }

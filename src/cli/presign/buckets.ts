@@ -13,11 +13,11 @@ export class Buckets {
   /** What addresses must agree with. Rows may be the only ones to name a bucket, so its own may be made up. */
   readonly anyTarget: AnyTarget;
   readonly flags: TargetFlags;
-  readonly #pool: SigningPool;
+  readonly #pool: Pick<SigningPool, 'bucket'>;
   readonly #targetFor: TargetFor;
   readonly #open = new Map<string | undefined, Bucket>();
 
-  constructor(pool: SigningPool, targetFor: TargetFor, flags: TargetFlags) {
+  constructor(pool: Pick<SigningPool, 'bucket'>, targetFor: TargetFor, flags: TargetFlags) {
     this.#pool = pool;
     this.#targetFor = targetFor;
     this.flags = flags;

@@ -6,14 +6,15 @@ import { type Block, type KeyBlock, type ReadOptions, rowFor } from '../../lists
 import { flagsToldBy } from '../environment.js';
 import type { SigningFlags } from '../flags.js';
 import { UsageError } from '../problems.js';
+import type { SendingFlags } from '../sending/flags.js';
 import { warn } from '../terminal.js';
 import type { Buckets } from './buckets.js';
-import { listPrefix } from './recursive.js';
 
 // What follows `presign`: files, addresses of objects, and with --recursive, prefixes.
 
-export interface InputFlags extends SigningFlags, Omit<ReadOptions, 'warn'> {
+export interface InputFlags extends SigningFlags, SendingFlags, Omit<ReadOptions, 'warn'> {
   recursive?: boolean;
+  mustExist?: boolean;
 }
 
 export function isAddress(operand: string): boolean {
@@ -66,7 +67,8 @@ export async function* readOperands(
   for (const [at, operand] of operands.entries()) {
     const address = addresses[at];
     if (!address) yield* readList(operand, { ...flags, site, warn });
-    else if (flags.recursive) yield* listPrefix(buckets.open(address.bucket), address.key);
+    else if (flags.recursive)
+      yield* (await import('./recursive.js')).listPrefix(buckets.open(address.bucket), address.key, flags);
     else yield { file: 'argument', rows: [rowFor(at + 1, operand, { site, warn })] };
   }
 }

@@ -1,31 +1,52 @@
+import { aborted, Cancellation } from '../../flow/cancellation.js';
 import type { Bucket } from '../../index.js';
-import type { Block, Row } from '../../lists/row.js';
-import { listObjects } from '../../remote/index.js';
-import { warnOnce } from '../terminal.js';
+import type { Block } from '../../lists/row.js';
+import { acceptListing } from '../../remote/list.js';
+import { marksFolder } from '../../remote/listing/page.js';
+import type { SendingFlags } from '../sending/flags.js';
+import { requestOptionsOf } from '../sending/options.js';
+import { warn } from '../terminal.js';
 
-/** A page of a listing. */
-const BLOCK_ROWS = 1000;
 const COLUMNS = ['key', 'size', 'etag', 'last_modified'];
 
-/** Lists a prefix, without the empty objects that stand for folders. A row's line is its place in the listing. */
-export async function* listPrefix(bucket: Bucket, prefix: string): AsyncGenerator<Block> {
+/** Lists a prefix, without the empty objects that stand for folders. A row's line is its place among the rest. */
+export async function* listPrefix(
+  bucket: Bucket,
+  prefix: string,
+  flags: SendingFlags & { needsOnlyKeys?: boolean },
+): AsyncGenerator<Block> {
+  const { include, exclude, needsOnlyKeys } = flags;
+  const pages = acceptListing(bucket, {
+    ...(await requestOptionsOf(flags, bucket.target)),
+    prefix,
+    include,
+    exclude,
+  });
   const name = bucket.target.bucket;
   const file = `${name ?? bucket.target.url}/${prefix}`;
   const folder = prefix.replace(/(?<=[^/])$/, '/');
-  let rows: Row[] = [];
+  const cancellation = new Cancellation();
   let line = 0;
-  for await (const { key, size, etag, lastModified } of listObjects(bucket, { prefix })) {
-    line++;
-    if (key.endsWith('/') && size === 0) continue;
-    if (!key.startsWith(folder))
-      warnOnce(
-        'wide prefix',
-        `The prefix does not end in a slash, so it also takes in keys outside ${folder}.`,
-      );
-    const cells = [key, { json: String(size) }, etag, lastModified.toJSON() ?? ''];
-    if (rows.push({ line, key, bucket: name, columns: COLUMNS, cells }) < BLOCK_ROWS) continue;
-    yield { file, isExact: true, rows };
-    rows = [];
+  try {
+    for await (const page of pages(cancellation)) {
+      const objects = page.filter((object) => !marksFolder(object));
+      if (folder !== prefix && objects.some(({ key }) => !key.startsWith(folder)))
+        warn(
+          `The prefix does not end in a slash, so it also takes in keys outside ${folder}.`,
+          'wide prefix',
+        );
+      const rows = objects.map(({ key, size, etag, lastModified }) => ({
+        line: ++line,
+        key,
+        bucket: name,
+        ...(!needsOnlyKeys && {
+          columns: COLUMNS,
+          cells: [key, { json: String(size) }, etag, lastModified.toJSON()],
+        }),
+      }));
+      yield { file, isExact: true, rows };
+    }
+  } finally {
+    cancellation.cancel(aborted());
   }
-  yield { file, isExact: true, rows };
 }

@@ -17,8 +17,9 @@ export function expiryOf(row: Row, signedAt: Date, { expiresIn, roundTo = 0 }: S
   return signedAt.getTime() / 1000 + (row.expiresIn ?? expiresIn ?? DEFAULT_EXPIRY) + roundTo;
 }
 
+/** Empty for a URL that was not signed, and so has no date. */
 export function formatExpiry(seconds: number): string {
-  return new Date(seconds * 1000).toISOString().replace('.000', '');
+  return Number.isNaN(seconds) ? '' : new Date(seconds * 1000).toISOString().replace('.000', '');
 }
 
 /** Makes a row's output: its own columns, then the URL, its expiry, and the headers that the client must send. */
