@@ -16,6 +16,7 @@ import { hashing } from './suites/hashing.js';
 import { load } from './suites/load.js';
 import { oss } from './suites/oss.js';
 import { remote } from './suites/remote.js';
+import { listing } from './suites/remote-listing.js';
 import { signing } from './suites/signing.js';
 import { start } from './suites/start.js';
 import { wide } from './suites/wide.js';
@@ -36,6 +37,7 @@ const SUITES = {
   hashing,
   command,
   remote,
+  listing,
   load,
 };
 

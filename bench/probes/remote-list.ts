@@ -1,24 +1,35 @@
-// Lists a bucket at an endpoint, and prints the number of keys and the sum of their sizes.
+// Lists a bucket at an endpoint. It prints the seconds that took, and a digest of the keys in their order.
+import { createHash } from 'node:crypto';
 import { credentials, TARGETS } from '../workload.js';
 
 const [how, endpoint, name] = process.argv.slice(2);
-
-let [count, bytes] = [0, 0];
-function add({ size }: { size: number }): void {
-  count++;
-  bytes += size;
+const digest = createHash('md5');
+let lines = '';
+function add(key = ''): void {
+  lines += `${key}\n`;
+  if (lines.length < 16_384) return;
+  digest.update(lines);
+  lines = '';
 }
 
+let startedAt: number;
 if (how === 'sdk') {
   const { S3Client, paginateListObjectsV2 } = await import('@aws-sdk/client-s3');
+  startedAt = performance.now();
   const client = new S3Client({ region: TARGETS.s3.region, endpoint, credentials, forcePathStyle: true });
-  for await (const { Contents = [] } of paginateListObjectsV2({ client }, { Bucket: name }))
-    for (const { Size = 0 } of Contents) add({ size: Size });
+  // The SDK leaves the decoding to its caller.
+  for await (const { Contents = [] } of paginateListObjectsV2(
+    { client },
+    { Bucket: name, EncodingType: 'url' },
+  ))
+    for (const { Key = '' } of Contents) add(decodeURIComponent(Key.replaceAll('+', ' ')));
 } else {
   const { SigningPool } = await import('signpool');
   const { listObjects } = await import('signpool/remote');
+  startedAt = performance.now();
   const bucket = new SigningPool().bucket({ ...TARGETS.s3, bucket: name, endpoint });
-  if (how === 'list') for await (const object of listObjects(bucket)) add(object);
-  else for await (const { items } of bucket.presignStream(listObjects(bucket))) items.forEach(add);
+  const objects = listObjects(bucket, how === 'serial' ? { concurrency: 1 } : {});
+  if (how !== 'presign') for await (const { key } of objects) add(key);
+  else for await (const { items } of bucket.presignStream(objects)) for (const { key } of items) add(key);
 }
-console.log(count, bytes);
+console.log((performance.now() - startedAt) / 1000, digest.update(lines).digest('hex'));

@@ -1,14 +1,14 @@
 import assert from 'node:assert/strict';
-import { spawn, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { createHash, randomBytes } from 'node:crypto';
-import { once } from 'node:events';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { hasRclone, rcloneVariables, withStore } from '../mock-store.js';
 import type { StoredObject } from '../probes/remote-store.js';
-import { compiled, DIST, runMeasured, runNode, scratch } from '../processes.js';
+import { DIST, runNode, scratch } from '../processes.js';
 import { type Contender, race } from '../race.js';
 import type { Results } from '../results.js';
-import { credentials, TARGETS } from '../workload.js';
+import { TARGETS } from '../workload.js';
 
 const MIB = 2 ** 20;
 const LARGE = { count: 256, size: 8 * MIB };
@@ -40,19 +40,6 @@ function writeFolder(
   return { whole, inParts };
 }
 
-function rclone(args: string[], endpoint?: string): ReturnType<typeof spawnSync> {
-  const env = {
-    PATH: process.env.PATH,
-    RCLONE_CONFIG: join(scratch, 'no-rclone.conf'),
-    RCLONE_S3_PROVIDER: 'Other',
-    RCLONE_S3_LIST_VERSION: '2',
-    RCLONE_S3_ENDPOINT: endpoint,
-    RCLONE_S3_ACCESS_KEY_ID: credentials.accessKeyId,
-    RCLONE_S3_SECRET_ACCESS_KEY: credentials.secretAccessKey,
-  };
-  return spawnSync('rclone', args, { env, encoding: 'utf8' });
-}
-
 /** Each contender must find every file the same, by a digest. */
 function auditors(
   endpoint: string,
@@ -68,13 +55,15 @@ function auditors(
     return count;
   };
   const theirs = (): number => {
-    const { status, stderr } = rclone(['check', path, `:s3:${bucket}`], endpoint);
+    const { status, stderr } = spawnSync('rclone', ['check', path, `:s3:${bucket}`], {
+      env: rcloneVariables(endpoint),
+    });
     assert.equal(status, 0, String(stderr));
     assert.match(String(stderr), new RegExp(`${count} matching files`));
     assert.doesNotMatch(String(stderr), /could not be checked/);
     return count;
   };
-  return { 'signpool audit': ours, ...(rclone(['version']).status === 0 && { 'rclone check': theirs }) };
+  return { 'signpool audit': ours, ...(hasRclone() && { 'rclone check': theirs }) };
 }
 
 async function auditing(results: Results, endpoint: string): Promise<void> {
@@ -88,44 +77,16 @@ async function auditing(results: Results, endpoint: string): Promise<void> {
     results.add(`Audit, ${title}`, 'files/s', rates);
     const { 'signpool audit': ours = 0, 'rclone check': theirs } = rates;
     if (theirs) results.ratio(`audit, ${title} / rclone check`, ours / theirs, goal);
-    else console.error('rclone is not on the PATH, so the audit has no rival.');
   }
-}
-
-async function listing(results: Results, endpoint: string): Promise<void> {
-  function list(how: 'list' | 'presign' | 'sdk', count: number): { count: number; peakMb: number } {
-    const { stdout, peakMb } = runMeasured([compiled('probes/remote-list'), how, endpoint, `keys-${count}`]);
-    assert.equal(stdout, `${count} ${(count * (count - 1)) / 2}\n`);
-    return { count, peakMb };
-  }
-  const rates = await race(
-    { listObjects: () => list('list', 100_000).count, 'AWS SDK': () => list('sdk', 100_000).count },
-    { rounds: 1, warmsEachTurn: false },
-  );
-  const peaks = {
-    listObjects: list('list', 1_000_000).peakMb,
-    'listObjects into presignStream': list('presign', 1_000_000).peakMb,
-  };
-  results.add('Listing 100,000 keys', 'keys/s', rates);
-  results.add('Peak memory of listing a million keys', 'MB', peaks);
-  results.ratio('listObjects / AWS SDK', rates.listObjects / rates['AWS SDK']);
-  results.ratio('listObjects, peak memory / 256 MB', peaks.listObjects / 256, { atMost: 1 });
 }
 
 /** Whole processes, against a store on loopback that shares the machine with them. The files are cached. */
 export async function remote(results: Results): Promise<void> {
   const { whole, inParts } = writeFolder('large', LARGE);
-  const buckets = join(scratch, 'buckets.json');
-  writeFileSync(buckets, JSON.stringify({ whole, parts: inParts, small: writeFolder('small', SMALL).whole }));
-  const store = spawn(process.execPath, [compiled('probes/remote-store'), buckets], {
-    stdio: ['pipe', 'pipe', 'inherit'],
-  });
   try {
-    const endpoint = `http://127.0.0.1:${Number((await once(store.stdout, 'data'))[0])}`;
-    await auditing(results, endpoint);
-    await listing(results, endpoint);
+    const buckets = { whole, parts: inParts, small: writeFolder('small', SMALL).whole };
+    await withStore(buckets, 0, (endpoint) => auditing(results, endpoint));
   } finally {
-    store.stdin.end();
     for (const folder of ['large', 'small']) rmSync(join(scratch, folder), { recursive: true });
   }
 }
