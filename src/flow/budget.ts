@@ -6,6 +6,7 @@ const BUDGET_MS = 2;
 const NEXT_MICROTASK = Promise.resolve();
 
 const line = new Set<() => void>();
+/** Kept, as in Slots, because a new iterator would skip all who have left. */
 const lineOrder = line.values();
 /** A slice has been let go and has not run yet, or the line waits for a turn. */
 let isServing = false;
