@@ -2,13 +2,13 @@ import type { Primitives, SigningBatch } from './engine.js';
 import { fill, forEachItem } from './fill.js';
 import { type ParsedText, parseText } from './template.js';
 
-/** An item that lacks only its signature, for a key that no engine can use. */
-export interface Unsigned {
+/** What lacks only its signature. */
+export interface Unsigned<Signed = string> {
   stringToSign: string;
-  /** Gives the item's output. */
-  complete(hexSignature: string): string;
+  complete(hexSignature: string): Signed;
 }
 
+/** For a key that no engine can use. */
 export function unsignedItems(batch: SigningBatch, hexDigest: Primitives['hexDigest']): Unsigned[] {
   const parsed = new Map(
     batch.templates.map((template) => [

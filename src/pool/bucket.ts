@@ -20,12 +20,13 @@ import type {
   SignOptions,
 } from '../signing/types.js';
 import type { Runtime } from './runtime.js';
+import type { SignedBatch, SigningJob } from './sign/batch-signer.js';
 import { CallQueue } from './sign/call-queue.js';
 import { signChunked } from './sign/chunked.js';
 import { splitLines } from './sign/lines.js';
 import { hashPayloads, readRequestRow } from './sign/payloads.js';
 import { type Row, readRow } from './sign/rows.js';
-import type { SignedBatch, Signer, SigningJob } from './sign/signer.js';
+import type { Signer } from './sign/signer.js';
 import { acceptUpload, type SignedPart, type UploadOptions } from './sign/upload-parts.js';
 import type { UrlBatch } from './sign/url-batch.js';
 import { acceptStream, type StreamOptions } from './sign/url-stream.js';

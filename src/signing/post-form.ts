@@ -1,3 +1,4 @@
+import type { Unsigned } from '../engines/unsigned.js';
 import { describe } from '../errors.js';
 import { checkLimit, MAX_POLICY_BYTES } from './limits.js';
 import { type Condition, covers, FILE_NAME, holds } from './policy-conditions.js';
@@ -6,12 +7,7 @@ import { type Form, invalidPolicy } from './request/form.js';
 import type { SigningConfig } from './signing-config.js';
 import type { SignedForm } from './types.js';
 
-export interface UnsignedForm {
-  stringToSign: string;
-  complete(hexSignature: string): SignedForm;
-}
-
-export function draftForm(config: SigningConfig, form: Form): UnsignedForm {
+export function draftForm(config: SigningConfig, form: Form): Unsigned<SignedForm> {
   const { provider, context, dependencies } = config;
   const { publicUrl, bucket } = context.location;
   const lifetime = config.lifetime();

@@ -1,6 +1,7 @@
 import { type KeyObject, sign } from 'node:crypto';
 import { promisify } from 'node:util';
 import { after } from '../../clock.js';
+import type { Unsigned } from '../../engines/unsigned.js';
 import { SignpoolError } from '../../errors.js';
 import { Cancellation } from '../../flow/cancellation.js';
 import { slices } from '../../flow/groups.js';
@@ -31,8 +32,18 @@ const libuvSlots = new Slots(LIBUV_SHARE);
 const functionSlots = new WeakMap<SignFunction, Slots>();
 const signOnLibuv = promisify(sign);
 
+export async function signWithPrivateKey<T>(
+  key: PrivateKey,
+  items: Unsigned<T>[],
+  job: KeyJob,
+): Promise<T[]> {
+  const texts = items.map(({ stringToSign }) => stringToSign);
+  const signatures = await signTexts(key, texts, job);
+  return items.map(({ complete }, at) => complete(signatures[at] as string));
+}
+
 /** Gives each text's signature in hex. */
-export function signWithPrivateKey(key: PrivateKey, texts: string[], job: KeyJob): Promise<string[]> {
+function signTexts(key: PrivateKey, texts: string[], job: KeyJob): Promise<string[]> {
   const { threads, cancellation, timeoutSeconds, left } = job;
   if (typeof key === 'function') {
     const slots = functionSlots.get(key) ?? new Slots(CALLS_AT_ONCE);

@@ -1,8 +1,8 @@
 import { SignpoolError } from '../../errors.js';
 import type { Item } from '../../signing/types.js';
+import type { SignedBatch } from './batch-signer.js';
 import { copyBytes, splitLines } from './lines.js';
 import { itemsOf, type RowOf } from './rows.js';
-import type { SignedBatch } from './signer.js';
 
 export interface UrlBatch<T extends Item = Item> {
   /** The items as they were given, other fields and all. */

@@ -4,8 +4,9 @@ import type { Cursor } from '../../flow/cursor.js';
 import { openGroups, openPages } from '../../flow/groups.js';
 import { readOptions } from '../../signing/request/options.js';
 import type { Item, SignOptions } from '../../signing/types.js';
+import type { SigningJob } from './batch-signer.js';
 import { type RowOf, readRow } from './rows.js';
-import { BATCH_ITEMS, numbered, type Signer, type SigningJob } from './signer.js';
+import { BATCH_ITEMS, numbered, type Signer } from './signer.js';
 import { BorrowedUrlBatch, OwnedUrlBatch, type UrlBatch } from './url-batch.js';
 
 export interface StreamOptions extends SignOptions {
