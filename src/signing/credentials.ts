@@ -5,9 +5,13 @@ import { checkLimit, MAX_CREDENTIAL_CHARACTERS } from './limits.js';
 import type { Credentials } from './types.js';
 
 /** Signs elsewhere, with a key that we do not hold. */
-export type SignFunction = (bytes: Uint8Array) => Promise<Uint8Array>;
+export interface RemoteKey {
+  sign(bytes: Uint8Array): unknown;
+  /** What `sign` is a method of. */
+  owner: object;
+}
 
-export type PrivateKey = KeyObject | SignFunction;
+export type PrivateKey = KeyObject | RemoteKey;
 
 /** Any provider's credentials, once they are read. With a private key, the secret is empty. */
 export interface SigningCredentials extends Credentials {

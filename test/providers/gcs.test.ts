@@ -133,15 +133,33 @@ describe('with a private key', () => {
 describe('a sign function', () => {
   it('is called once a URL, and a bounded number of times at once', async () => {
     let [calls, running, most] = [0, 0, 0];
-    const bucket = signingWith(async () => {
+    async function signBytes() {
       calls++;
       most = Math.max(most, ++running);
       await sleep(1);
       running--;
       return new Uint8Array(256);
-    });
-    await Promise.all([bucket.presignMany(numberedKeys(300)), bucket.presignMany(numberedKeys(300))]);
+    }
+    const buckets = [signingWith(signBytes), signingWith(signBytes)];
+    await Promise.all(buckets.map((bucket) => bucket.presignMany(numberedKeys(300))));
     expect([calls, most]).toEqual([600, 16]);
+  });
+
+  it('is called as a method, and not for batches that a stream has not been asked for', async () => {
+    const signer = {
+      client_email,
+      calls: 0,
+      async sign() {
+        this.calls++;
+        return new Uint8Array(256);
+      },
+    };
+    const bucket = (await warmPool()).bucket({ ...clouds.gcs, credentials: async () => signer });
+    for await (const { items } of bucket.presignStream(numberedKeys(2000))) {
+      await sleep(20);
+      expect(signer.calls).toBe(items.length);
+      break;
+    }
   });
 
   it('is asked no more once it has failed', async () => {
@@ -162,8 +180,9 @@ describe('a sign function', () => {
 
   it.each([
     ['CREDENTIALS_FAILED', async () => 'c2lnbmF0dXJl'],
+    ['CREDENTIALS_FAILED', async () => Buffer.from(Buffer.alloc(256).toString('base64'))],
     ['CREDENTIALS_TIMEOUT', () => new Promise(() => {})],
-  ])('gives %s for no bytes', async (code, signBytes) => {
+  ])('gives %s for no signature', async (code, signBytes) => {
     await expect(signingWith(signBytes, { credentialsTimeout: 0.02 }).presign('k')).rejects.toMatchObject({
       code,
     });

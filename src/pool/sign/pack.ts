@@ -9,7 +9,7 @@ import type { Row } from './rows.js';
 /** Keeps memory bounded when keys or tokens are long. */
 export const BATCH_WEIGHT = 2 ** 21;
 /** So that a batch is soon done though each signature is slow, and few are made that nobody takes. */
-const PRIVATE_KEY_ITEMS = 256;
+export const PRIVATE_KEY_ITEMS = 256;
 
 /** Takes a bad row, which is then left out. Without it a bad row ends the job. */
 export type OnBadRow<R> = (error: SignpoolError, row: R) => void;

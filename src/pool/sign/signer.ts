@@ -15,7 +15,7 @@ import type { AnyTarget, SignedForm } from '../../signing/types.js';
 import type { Runtime } from '../runtime.js';
 import { BatchSigner, type SignedBatch, type SigningJob, USUAL_WEIGHT } from './batch-signer.js';
 import { type CredentialSource, credentialSource } from './credential-source.js';
-import { BATCH_WEIGHT, type Group, pack } from './pack.js';
+import { BATCH_WEIGHT, type Group, PRIVATE_KEY_ITEMS, pack } from './pack.js';
 import type { Row } from './rows.js';
 
 export const BATCH_ITEMS = 2048;
@@ -96,7 +96,8 @@ export class Signer {
     take: (batch: SignedBatch<R>) => void,
   ): Promise<void> {
     const { threads } = this.#runtime;
-    if (rows.length >= BREAK_EVEN_ITEMS) {
+    const isSlow = rows.length > PRIVATE_KEY_ITEMS && this.#credentials.fresh()?.privateKey;
+    if (isSlow || rows.length >= BREAK_EVEN_ITEMS) {
       const fairShare = Math.ceil(rows.length / Math.max(1, threads.size));
       const size = Math.min(Math.max(fairShare, SMALLEST_SHARE), BATCH_ITEMS);
       const groups = numbered(slices(rows, size));
@@ -120,13 +121,18 @@ export class Signer {
 
   /** A batch's lines are valid until the next batch is asked for. */
   async *stream<R extends Row>(groups: Groups<R>, job: SigningJob<R>): AsyncGenerator<SignedBatch<R>> {
-    const runtime = this.#runtime;
-    // Working ahead on the calling thread would only push results out of the CPU's cache.
-    const window = (): number => (runtime.threads.areReady ? runtime.window : 1);
-    for await (const batch of inOrder(this.#dispatch(groups, job), window)) {
+    for await (const batch of inOrder(this.#dispatch(groups, job), () => this.#window())) {
       yield batch;
       this.#batches.giveBack(batch);
     }
+  }
+
+  #window(): number {
+    const credentials = this.#credentials.fresh();
+    // Working ahead on the calling thread would only push results out of the CPU's cache. A batch that goes stale is
+    // signed again, which a sign function would be asked, and billed, for.
+    const usesThreads = credentials && !(credentials.privateKey && 'sign' in credentials.privateKey);
+    return usesThreads && this.#runtime.threads.areReady ? this.#runtime.window : 1;
   }
 
   async *#dispatch<R extends Row>(

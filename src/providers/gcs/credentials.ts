@@ -3,9 +3,8 @@ import { isRecord } from '../../checks.js';
 import { SignpoolError } from '../../errors.js';
 import {
   invalidField,
-  type PrivateKey,
+  type RemoteKey,
   readCredentials,
-  type SignFunction,
   type SigningCredentials,
 } from '../../signing/credentials.js';
 import { DNS_LABEL } from '../../signing/location.js';
@@ -26,7 +25,7 @@ const OTHER_FILES = new Map([
 const EMAIL = /^[\w.+%:-]{1,256}@[\w.-]{1,253}$/;
 
 /** Parsing costs as much as three signatures, and buckets often share one object. */
-const privateKeys = new WeakMap<object, { source: unknown; key: PrivateKey }>();
+const parsedKeys = new WeakMap<object, { pem: unknown; key: KeyObject }>();
 
 function invalid(message: string): SignpoolError {
   return new SignpoolError('INVALID_CREDENTIALS', message);
@@ -38,17 +37,13 @@ export function readGoogleCredentials(value: unknown): GoogleKeys {
   if (isRecord(value) && (value.accessKeyId || value.secretAccessKey)) return readHmacKey(value);
   const given = isRecord(value) ? value : {};
   const { client_email: email, universe_domain: universe } = given;
-  const source = given.private_key ?? given.sign;
-  if (!email || !source) throw noKeyIn(given);
+  if (!email || !(given.private_key || given.sign)) throw noKeyIn(given);
   if (given.private_key && given.sign) throw invalid('Give one of private_key and sign.');
   if (typeof email !== 'string' || !EMAIL.test(email))
     throw invalidField('client_email', "a service account's e-mail address");
   if (universe !== undefined && !isDomain(universe)) throw invalidField('universe_domain', 'a domain');
-  let known = privateKeys.get(given);
-  if (known?.source !== source)
-    known = { source, key: given.private_key ? parseKey(source) : bindSign(given) };
-  privateKeys.set(given, known);
-  return { accessKeyId: email, secretAccessKey: '', privateKey: known.key, universe };
+  const privateKey = given.private_key ? localKey(given) : remoteKey(given);
+  return { accessKeyId: email, secretAccessKey: '', privateKey, universe };
 }
 
 function isDomain(value: unknown): value is string {
@@ -74,9 +69,16 @@ function noKeyIn({ type, installed, web }: Record<string, unknown>): SignpoolErr
   );
 }
 
-function bindSign(given: Record<string, unknown>): SignFunction {
-  if (typeof given.sign !== 'function') throw invalidField('sign', 'a function');
-  return given.sign.bind(given);
+function remoteKey(owner: Record<string, unknown>): RemoteKey {
+  if (typeof owner.sign !== 'function') throw invalidField('sign', 'a function');
+  return { sign: owner.sign as RemoteKey['sign'], owner };
+}
+
+function localKey(given: Record<string, unknown>): KeyObject {
+  const [known, pem] = [parsedKeys.get(given), given.private_key];
+  const key = known && known.pem === pem ? known.key : parseKey(pem);
+  parsedKeys.set(given, { pem, key });
+  return key;
 }
 
 /** No message quotes the key, and OpenSSL's error is not kept. */
