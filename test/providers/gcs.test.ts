@@ -99,7 +99,7 @@ describe('with a private key', () => {
     expect(await pool.bucket(clouds.gcs).presignMany(keys, { date })).toEqual(
       await Promise.all(keys.map((key) => bySdk(key))),
     );
-    expect(pool.stats().batchesOnThreads).toBe(3);
+    expect(pool.stats().batchesOnThreads).toBe(2);
   });
 
   it('lets file work and a short job through a long one, which can be aborted', async () => {

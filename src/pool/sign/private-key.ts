@@ -22,7 +22,10 @@ export interface KeyJob {
 const SIGNATURE_MS = 0.35;
 /** What it costs to hand libuv one signature at a time. Where workers add no cores, this is all that they save. */
 const LIBUV_OVERHEAD_MS = 0.08;
-const SIGNATURES_A_TASK = 16;
+/** Up to this many are signed sooner by libuv. */
+const FEW_SIGNATURES = 16;
+/** A worker idles between two tasks: for 6% of its time with 16 a task, and next to none with 32. */
+const SIGNATURES_A_TASK = 32;
 
 /** libuv's threads start at once, unlike workers. One is left for the whole process's file and DNS work. */
 const LIBUV_SHARE = Math.max(1, (Number.parseInt(process.env.UV_THREADPOOL_SIZE ?? '', 10) || 4) - 1);
@@ -43,7 +46,7 @@ export async function signWithPrivateKey<T>(
 function signTexts(key: PrivateKey, texts: string[], job: KeyJob): Promise<string[]> {
   const { threads, cancellation, left } = job;
   if ('sign' in key) return signRemotely(key, texts, job);
-  if (threads.size > 1 && texts.length > SIGNATURES_A_TASK) {
+  if (threads.size > 1 && texts.length > FEW_SIGNATURES) {
     const savedMs = threads.size > LIBUV_SHARE ? SIGNATURE_MS : LIBUV_OVERHEAD_MS;
     threads.startIfRepaid(texts.length * savedMs, left * savedMs);
     if (threads.areReady) return signOnWorkers(key, texts, job);
@@ -58,7 +61,8 @@ async function signOnWorkers(
   texts: string[],
   { threads, cancellation, left }: KeyJob,
 ): Promise<string[]> {
-  const tasks = Array.from(slices(texts, SIGNATURES_A_TASK), (some) =>
+  const share = Math.min(SIGNATURES_A_TASK, Math.ceil(texts.length / threads.size));
+  const tasks = Array.from(slices(texts, share), (some) =>
     threads.run({ kind: 'signTexts', key, texts: some }, cancellation, left * SIGNATURE_MS),
   );
   return (await Promise.all(tasks)).flat();
