@@ -1,6 +1,7 @@
 import type { KeyObject } from 'node:crypto';
 import { isRecord, isValidDate } from '../checks.js';
 import { SignpoolError } from '../errors.js';
+import { type Message, spell } from '../wording.js';
 import { checkLimit, MAX_CREDENTIAL_CHARACTERS } from './limits.js';
 import type { Credentials } from './types.js';
 
@@ -21,10 +22,10 @@ export interface SigningCredentials extends Credentials {
 export const VISIBLE_ASCII = /^[!-~]+$/;
 const AUTHORIZATION_SEPARATORS = /[,&]/;
 
-export function invalidField(field: string, rule: string): SignpoolError {
+export function invalidField(field: Message, rule: string): SignpoolError {
   return new SignpoolError(
     'INVALID_CREDENTIALS',
-    ({ option }) => `The ${option(field)} of the credentials must be ${rule}.`,
+    (words) => `The ${spell(field, words)} of the credentials must be ${rule}.`,
   );
 }
 
@@ -44,17 +45,20 @@ export function readCredentials(value: unknown): Credentials {
     !VISIBLE_ASCII.test(accessKeyId) ||
     AUTHORIZATION_SEPARATORS.test(accessKeyId)
   ) {
-    throw invalidField('accessKeyId', 'ASCII text without spaces, commas or ampersands');
+    throw invalidField(
+      ({ option }) => option('accessKeyId'),
+      'ASCII text without spaces, commas or ampersands',
+    );
   }
   if (
     typeof secretAccessKey !== 'string' ||
     !secretAccessKey.isWellFormed() ||
     /[\r\n]/.test(secretAccessKey)
   ) {
-    throw invalidField('secretAccessKey', 'one line of text');
+    throw invalidField(({ option }) => option('secretAccessKey'), 'one line of text');
   }
   if (sessionToken !== undefined && (typeof sessionToken !== 'string' || !VISIBLE_ASCII.test(sessionToken))) {
-    throw invalidField('sessionToken', 'ASCII text without spaces');
+    throw invalidField(({ option }) => option('sessionToken'), 'ASCII text without spaces');
   }
   if (expiration !== undefined && !isValidDate(expiration)) throw invalidField('expiration', 'a valid Date');
   const longest = Math.max(accessKeyId.length, secretAccessKey.length, sessionToken?.length ?? 0);

@@ -68,11 +68,11 @@ export function locate(provider: ProviderName, address: Address & Placement, war
 export function readBaseUrl(name: string, given: unknown): URL {
   if (typeof given === 'string' && BASE_URL.test(given) && URL.canParse(given))
     return new URL(given.replace(/\/?$/, '/'));
-  // The URL is not shown, because it may hold a password.
+  // The URL is not shown, because it may hold a password. An endpoint need not have come from its flag.
   throw new SignpoolError(
     'INVALID_ENDPOINT',
     ({ option }) =>
-      `${option(name, `The ${name}`)} must be an http or https URL with no user, query or fragment, like https://s3.example.com:9000.`,
+      `${name === 'endpoint' ? 'The endpoint' : option(name, `The ${name}`)} must be an http or https URL with no user, query or fragment, like https://s3.example.com:9000.`,
   );
 }
 

@@ -90,6 +90,13 @@ describe('on Azure', () => {
     expect([stdout, stderr]).toEqual(['', expect.stringContaining('in the account other')]);
   });
 
+  it.each([
+    ['The accountKey of the credentials', { AZURE_STORAGE_ACCOUNT: accountName, AZURE_STORAGE_KEY: 'x' }],
+    ['The endpoint must', { AZURE_STORAGE_CONNECTION_STRING: `${connection};BlobEndpoint=x` }],
+  ])('names no flag in "%s"', async (message, env) => {
+    expect((await signpool(['presign', 'az://photos/a'], { env })).stderr).toContain(message);
+  });
+
   it('verifies a SAS', async () => {
     const { stdout } = await signpool(['verify', await bySdk(blob), ...WHEN], { env });
     expect(JSON.parse(stdout)).toMatchObject({ ok: true, provider: 'azure', accessKeyId: accountName });
