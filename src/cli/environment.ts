@@ -98,9 +98,16 @@ function awsStore(
 }
 
 /** Only `--endpoint` can be a bucket's own domain. Any other endpoint is a service. */
-export function requireBucket({ bucket, endpoint }: TargetFlags, hint = ''): void {
-  if (bucket === undefined && endpoint === undefined)
-    throw new UsageError(`${hint}Give --bucket, or the --endpoint of a custom domain.`);
+export function isOwnDomain({ provider, bucket, endpoint }: TargetFlags): boolean {
+  return bucket === undefined && endpoint !== undefined && !readProvider(provider).addresses.haveBucketInPath;
+}
+
+export function requireBucket(flags: TargetFlags, hint = ''): void {
+  if (flags.bucket !== undefined || isOwnDomain(flags)) return;
+  const { haveBucketInPath } = readProvider(flags.provider).addresses;
+  throw new UsageError(
+    `${hint}Give --bucket${haveBucketInPath ? '' : ', or the --endpoint of a custom domain'}.`,
+  );
 }
 
 export async function resolveBucketTarget(flags: TargetFlags): Promise<AnyTarget> {

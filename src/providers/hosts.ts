@@ -3,8 +3,8 @@ import type { ProviderName } from '../signing/types.js';
 /** One family of a vendor's service hosts. */
 export interface HostForm {
   /**
-   * Made by `endingIn`. It may capture `service`, `region`, `account`, and `area` for a region whose name is not in
-   * its host.
+   * Made by `endingIn`. It may capture `service`, `region`, `account`, and `area` for a cloud or a region whose
+   * name is not in its host.
    */
   pattern: RegExp;
   /** What goes before this host is no ordinary bucket, so only a target with it as its endpoint reaches it. */
@@ -15,6 +15,8 @@ export interface HostForm {
   takesS3?: boolean;
   /** The server reads a plus sign in a path as a space, and its console writes spaces so. */
   plusIsSpace?: boolean;
+  /** Captures `bucket` and `encodedKey` from a path of another API on this host. */
+  apiPath?: RegExp;
 }
 
 export interface HostParts extends Omit<HostForm, 'pattern'> {

@@ -42,6 +42,8 @@ export interface Addresses {
   schemes: string[];
   /** The tools of every store use these, so they do not tell the provider. */
   areCommon?: boolean;
+  /** A path names its bucket on every host, so no endpoint is one bucket's own. */
+  haveBucketInPath?: boolean;
   /** Reads what follows the scheme, where that is not BUCKET/KEY. */
   afterScheme?(text: string): NamedObject | undefined;
   withoutScheme?(text: string): NamedObject | undefined;
@@ -56,6 +58,7 @@ export interface NamedObject {
   key: string;
   /** Where the address has one. */
   host?: string;
+  query?: Record<string, string>;
 }
 
 /** How a body is signed while it is sent. */

@@ -21,8 +21,12 @@ describe('on Google', () => {
     setClock(date);
     mkdirSync(`${folder}/.config/gcloud`, { recursive: true });
     write('.config/gcloud/application_default_credentials.json', json);
-    const input = 'https://storage.googleapis.com/photos/b?generation=17\n';
-    const stdout = await linesOf([bucket.file('a b'), bucket.file('b', { generation: 17 })].map(bySdk));
+    const input = 'https://storage.googleapis.com/photos/b?generation=17\ngs://photos/c#1360887697105000\n';
+    const versions = [
+      bucket.file('b', { generation: 17 }),
+      bucket.file('c', { generation: 1360887697105000 }),
+    ];
+    const stdout = await linesOf([bucket.file('a b'), ...versions].map(bySdk));
     const inUtf16 = write('key.json', Buffer.from(`\ufeff${json}`, 'utf16le'));
     for (const env of [{ GOOGLE_APPLICATION_CREDENTIALS: inUtf16 }, { HOME: folder }])
       expect(await signpool(['presign', 'gs://photos/a b', '-', ...WHEN], { env, input })).toMatchObject({
@@ -51,6 +55,11 @@ it.each([
   [
     'https://storage.googleapis.com/photos/k',
     { AWS_ENDPOINT_URL: 'https://storage.googleapis.com', AWS_REGION: 'auto' },
+    'X-Amz-Algorithm',
+  ],
+  [
+    'https://cn-hangzhou.oss.aliyuncs.com/bkt/k',
+    { AWS_ENDPOINT_URL: 'https://cn-hangzhou.oss.aliyuncs.com' },
     'X-Amz-Algorithm',
   ],
   ['https://bkt.s3.oss-cn-hangzhou.aliyuncs.com/k', {}, 'X-Amz-Algorithm'],
@@ -83,6 +92,14 @@ describe('on Azure', () => {
     ];
     const stdout = await linesOf([blob, blob, snapshot].map(bySdk));
     expect(await signpool(['presign', ...addresses, ...WHEN], { env })).toMatchObject({ stdout, stderr: '' });
+  });
+
+  it('takes the container from a URL on --endpoint', async () => {
+    const endpoint = 'http://127.0.0.1:10000';
+    const args = ['presign', '--provider', 'azure', '--endpoint', endpoint, ...WHEN];
+    const { stdout } = await signpool(args, { env, input: `${endpoint}/example/photos/a%20b\n` });
+    expect(stdout).toBe(`${(await bySdk(blob)).replace(/^.*?\.net/, `${endpoint}/example`)}\n`);
+    expect((await signpool(args, { env, input: 'bare\n' })).stderr).toContain('Give --bucket.');
   });
 
   it("refuses another account's address", async () => {

@@ -1,6 +1,6 @@
 import { describe } from '../../errors.js';
 import type { AnyTarget, Bucket, SigningPool, SignOptions } from '../../index.js';
-import type { TargetFor } from '../environment.js';
+import { isOwnDomain, type TargetFor } from '../environment.js';
 import type { TargetFlags } from '../flags.js';
 import { badInput } from '../problems.js';
 
@@ -21,7 +21,7 @@ export class Buckets {
     this.#pool = pool;
     this.#targetFor = targetFor;
     this.flags = flags;
-    this.anyTarget = targetFor(flags.bucket ?? (flags.endpoint === undefined ? ANY_BUCKET : undefined));
+    this.anyTarget = targetFor(isOwnDomain(flags) ? undefined : (flags.bucket ?? ANY_BUCKET));
   }
 
   /** So that a wrong flag or credential is reported once, and not as the fault of every row. */

@@ -59,7 +59,7 @@ export function locateUrl(host: string, path: string, site: Site): Place {
 }
 
 function onVendorHost(host: string, path: string, vendor: VendorHost, site: Site): Place | undefined {
-  const { provider, region, bucket, area, signsAs, serviceHost, account, takesS3 } = vendor;
+  const { provider, region, bucket, area, signsAs, serviceHost, account, takesS3, apiPath } = vendor;
   checkProvider(`A URL on ${host}`, provider, site);
   const name = ownHost(site);
   const own = readHost(name ?? '');
@@ -70,7 +70,8 @@ function onVendorHost(host: string, path: string, vendor: VendorHost, site: Site
   if (name !== undefined && (own?.provider !== provider || (area && own.area && area !== own.area)))
     return undefined;
   const signer = signsAs ? { provider: signsAs, endpoint: `https://${serviceHost}` } : { provider };
-  return { ...signer, takesS3, region, ...splitPath(path.slice(1), bucket) };
+  const inApi = bucket === undefined ? apiPath?.exec(path)?.groups : undefined;
+  return { ...signer, takesS3, region, ...splitPath(path.slice(1), bucket), ...inApi };
 }
 
 function onOwnHost(host: string, path: string, { bucket, endpoint, publicUrl }: Site): Place | undefined {

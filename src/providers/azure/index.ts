@@ -12,6 +12,7 @@ export const azure: Vendor = {
   hosts: AZURE_HOSTS,
   addresses: {
     schemes: ['az', 'azure', 'abfs', 'abfss', 'wasb', 'wasbs'],
+    haveBucketInPath: true,
     afterScheme,
     versionParameters: Object.keys(KINDS_OF_VERSION),
   },

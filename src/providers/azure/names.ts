@@ -11,14 +11,13 @@ import {
 import { endingIn, type HostForm, takeHostApart } from '../hosts.js';
 import { type AzureKeys, PUBLIC_SUFFIX } from './credentials.js';
 
+const ACCOUNT = String.raw`(?<account>[a-z\d]{3,24})(?:-secondary|-microsoftrouting|-internetrouting)?`;
+
+/** An account of the same name in another cloud is somebody else's. */
 export const AZURE_HOSTS: readonly HostForm[] = [
-  {
-    pattern: endingIn(
-      String.raw`(?<account>[a-z\d]{3,24})(?:-secondary|-microsoftrouting|-internetrouting)?\.` +
-        String.raw`(?:(?:privatelink\.)?(?:blob|dfs)\.core\.(?:windows\.net|chinacloudapi\.cn|usgovcloudapi\.net)|z\d+\.(?:blob|dfs)\.storage\.azure\.net)`,
-    ),
-  },
-];
+  String.raw`(?:privatelink\.)?(?:blob|dfs)\.core\.(?<area>windows\.net|chinacloudapi\.cn|usgovcloudapi\.net)`,
+  String.raw`(?<area>z\d+)\.(?:blob|dfs)\.storage\.azure\.net`,
+].map((service) => ({ pattern: endingIn(`${ACCOUNT}\\.${service}`) }));
 
 /** Stands for the host until a credentials function has named the account. */
 const UNKNOWN_ACCOUNT = 'https://account.invalid';

@@ -1,8 +1,11 @@
 import { endingIn } from '../hosts.js';
-import type { Vendor } from '../vendor.js';
+import type { NamedObject, Vendor } from '../vendor.js';
 import { signatures } from './claims.js';
 import { signing } from './signing.js';
 import { store } from './store.js';
+
+/** As `gcloud storage ls --all-versions` prints it. A generation is a time in microseconds. */
+const WITH_GENERATION = /^([^/]+)\/(.+)#(\d{16})$/s;
 
 export const gcs: Vendor = {
   ...signing,
@@ -10,10 +13,13 @@ export const gcs: Vendor = {
     {
       pattern: endingIn(/(?:commondata)?storage\.(?:(?:[a-z\d-]+\.rep\.)?googleapis|cloud\.google)\.com/),
       takesS3: true,
+      // An object's mediaLink and selfLink.
+      apiPath: /^(?:\/download)?\/storage\/v1\/b\/(?<bucket>[^/]+)\/o\/(?<encodedKey>.+)$/,
     },
   ],
   addresses: {
     schemes: ['gs', 'gcs'],
+    afterScheme,
     toolParameters: /^(?:googleaccessid|authuser)$/,
     versionParameters: ['generation'],
   },
@@ -29,3 +35,8 @@ export const gcs: Vendor = {
   signatures,
   store,
 };
+
+function afterScheme(text: string): NamedObject | undefined {
+  const [, bucket, key = '', generation = ''] = WITH_GENERATION.exec(text) ?? [];
+  return bucket === undefined ? undefined : { bucket, key, query: { generation } };
+}

@@ -11,8 +11,8 @@ export const OSS_HOSTS: readonly HostForm[] = [
   { pattern: onOss(String.raw`[a-z\d-]+\.oss-(?:accesspoint|object-process|dls)`), needsEndpoint: true },
   { pattern: onOss(String.raw`s3\.${PUBLIC}`), signsAs: 's3' },
   // Dual stack.
-  { pattern: onOss(String.raw`(?<region>[a-z]{2}-[a-z\d-]+)\.oss`) },
+  { pattern: onOss(String.raw`(?<region>[a-z]{2}-[a-z\d-]+)\.oss`), takesS3: true },
   // From before there were regions.
-  { pattern: onOss('oss(?:-internal)?') },
+  { pattern: onOss('oss(?:-internal)?'), takesS3: true },
   { pattern: onOss(PUBLIC) },
 ];
