@@ -75,6 +75,8 @@ export interface Vendor extends Provider {
   addresses: Addresses;
   variables: Variables;
   signatures: Signatures;
+  /** What a client must send with a URL, though no signature covers it. */
+  unsignedHeaders?(method: string, queryNames: string[]): Record<string, string> | undefined;
   /** Unless it lacks them. */
   chunks?: ChunkScheme;
   store: Store;

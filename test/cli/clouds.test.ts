@@ -102,6 +102,18 @@ describe('on Azure', () => {
     expect((await signpool(args, { env, input: 'bare\n' })).stderr).toContain('Give --bucket.');
   });
 
+  it('lists the header that the PUT of a whole blob must send', async () => {
+    const input = [{}, { query: { comp: 'block', blockid: 'QQ==' } }]
+      .map((row) => `${JSON.stringify({ key: 'k', ...row })}\n`)
+      .join('');
+    const args = ['presign', '--provider', 'azure', '--bucket', 'photos', '--method', 'put', '--to', 'jsonl'];
+    const lines = (await signpool(args, { env, input })).stdout.trim().split('\n');
+    expect(lines.map((line) => JSON.parse(line).headers)).toEqual([
+      { 'x-ms-blob-type': 'BlockBlob' },
+      undefined,
+    ]);
+  });
+
   it("refuses another account's address", async () => {
     const { stdout, stderr } = await signpool(['presign', blob.url.replace('example', 'other')], { env });
     expect([stdout, stderr]).toEqual(['', expect.stringContaining('in the account other')]);

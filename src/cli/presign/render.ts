@@ -2,6 +2,8 @@ import { asBuffer } from '../../engines/buffers.js';
 import { SignpoolError } from '../../errors.js';
 import type { SignOptions } from '../../index.js';
 import { asRows, type Row } from '../../lists/row.js';
+import { readProvider } from '../../providers/index.js';
+import type { TargetFlags } from '../flags.js';
 import { InputError } from '../problems.js';
 import { CsvWriter } from '../writers/csv.js';
 import { CurlConfigWriter } from '../writers/curl-config.js';
@@ -14,7 +16,7 @@ export const OUTPUT_FORMATS = ['url', 'csv', 'jsonl', 'curl'] as const;
 /** V8 gives a string of 128 kB or more pages of its own, which cost more than rendering it. */
 const PIECE_BYTES = 80_000;
 
-export interface OutputFlags {
+export interface OutputFlags extends Pick<TargetFlags, 'provider'> {
   to: (typeof OUTPUT_FORMATS)[number];
   rawCells?: boolean;
 }
@@ -30,8 +32,8 @@ interface Writer<T> {
 /** Yields a block's output and its bad rows, in the order of the input. */
 export type Render = (signed: SignedBlock) => Iterable<string | Uint8Array | InputError>;
 
-export function renderer({ to, rawCells = false }: OutputFlags, options: SignOptions): Render {
-  const record = recordMaker(options);
+export function renderer({ to, provider, rawCells = false }: OutputFlags, options: SignOptions): Render {
+  const record = recordMaker(options, readProvider(provider));
   switch (to) {
     case 'url': {
       const rowByRow = renderWith<string>({ record: (_, url) => url, line: (url) => `${url}\n` });

@@ -1,6 +1,7 @@
 import type { SignOptions } from '../../index.js';
 import { ownColumns } from '../../lists/own-columns.js';
 import type { Cell, Row } from '../../lists/row.js';
+import type { Vendor } from '../../providers/vendor.js';
 import { trimHeaderValue } from '../../signing/request/headers.js';
 import { DEFAULT_EXPIRY } from '../../signing/request/options.js';
 
@@ -23,9 +24,15 @@ export function formatExpiry(seconds: number): string {
 }
 
 /** Makes a row's output: its own columns, then the URL, its expiry, and the headers that the client must send. */
-export function recordMaker(options: SignOptions): (row: Row, url: string, signedAt: Date) => OutputRecord {
-  const headersCell = (row: Pick<Row, 'headers'>): Cell | undefined => {
-    const headers = headersFor(options, row);
+export function recordMaker(
+  options: SignOptions,
+  { unsignedHeaders }: Vendor,
+): (row: Row, url: string, signedAt: Date) => OutputRecord {
+  const headersCell = (row: Pick<Row, 'headers' | 'method' | 'query'>): Cell | undefined => {
+    const method = row.method ?? options.method ?? 'GET';
+    const headers =
+      headersFor(options, row) ??
+      unsignedHeaders?.(method.toUpperCase(), Object.keys({ ...options.query, ...row.query }));
     return headers && { json: JSON.stringify(headers) };
   };
   const commonHeaders = headersCell({});
@@ -34,7 +41,8 @@ export function recordMaker(options: SignOptions): (row: Row, url: string, signe
   return (row, url, signedAt) => {
     const end = expiryOf(row, signedAt, options);
     if (end !== last.end) last = { end, text: formatExpiry(end) };
-    const headers = row.headers ? headersCell(row) : commonHeaders;
+    const headers =
+      row.headers || (unsignedHeaders && (row.method || row.query)) ? headersCell(row) : commonHeaders;
     const { names, cells } = ownColumns(row);
     const hasHeaders = headers !== undefined;
     if (names !== lastNames.own || hasHeaders !== lastNames.hasHeaders) {

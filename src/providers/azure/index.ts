@@ -29,6 +29,10 @@ export const azure: Vendor = {
     endpoint: ['AZURE_STORAGE_SERVICE_ENDPOINT', 'AZURE_STORAGE_ENDPOINT'],
   },
   signatures,
+  unsignedHeaders: (method, names) =>
+    method === 'PUT' && !names.some((name) => /^comp$/i.test(name))
+      ? { 'x-ms-blob-type': 'BlockBlob' }
+      : undefined,
   store,
 };
 
