@@ -35,6 +35,13 @@ describe('on Google', () => {
       });
   });
 
+  it('refuses to verify RSA by name, and asks for no HMAC key', async () => {
+    setClock(date);
+    const url = await bySdk(bucket.file('a'));
+    const { stdout } = await signpool(['verify', url], { env: {} });
+    expect(JSON.parse(stdout)).toMatchObject({ ok: false, message: expect.stringContaining('RSA') });
+  });
+
   it.each([
     [/not its contents/, json],
     [/not JSON/, write('cut.json', json.slice(0, 900))],

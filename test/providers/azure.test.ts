@@ -250,6 +250,8 @@ describe('verify', () => {
     ['unsigned-parameter', `${at({})}&versionid=${TIME}`],
     ['scope-mismatch', at({}), 'DELETE'],
     ['scope-mismatch', `${at({})}&comp=tags`],
+    ['scope-mismatch', `${at({})}&deletetype=none&comp=tags`],
+    ['scope-mismatch', `${at(allow('d'))}&comp=&deletetype=permanent`, 'DELETE'],
     ['scope-mismatch', at(whole, 'photos?restype=container&'), 'PUT'],
     ['scope-mismatch', at({}), 'GET', { bucket: 'other' }],
     ['scope-mismatch', at({ identifier: 'policy' })],

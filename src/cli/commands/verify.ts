@@ -44,13 +44,13 @@ async function check(
   url: string,
   { method, header = [], file, date, profile, ...demands }: Flags,
 ): Promise<void> {
-  const known = await allCredentials(profile, url);
   const body =
     file === undefined
       ? undefined
       : await readFile(file).catch((error: unknown) => Promise.reject(fileError(file, error)));
-  const secretFor = (id: string): string | undefined =>
-    known.find(({ accessKeyId }) => accessKeyId === id)?.secretAccessKey;
+  // A request that is refused for its kind needs no credentials.
+  const secretFor = async (id: string): Promise<string | undefined> =>
+    (await allCredentials(profile, url)).find(({ accessKeyId }) => accessKeyId === id)?.secretAccessKey;
   const verdict = await verify(
     { method, url, headers: parseHeaders(header.map(toByteString)), body },
     { ...demands, secretFor, now: date },

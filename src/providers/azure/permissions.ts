@@ -31,7 +31,9 @@ const ON_A_CONTAINER = new Map([
 ]);
 
 export function operationOf(query: readonly Pair[]): string | undefined {
-  return query.find(([name]) => /^(?:comp|deletetype)$/i.test(name))?.[1].toLowerCase();
+  const named = (wanted: string): string | undefined =>
+    query.find(([name]) => name.toLowerCase() === wanted)?.[1].toLowerCase();
+  return named('comp') || named('deletetype');
 }
 
 /** Undefined if no token serves. */
