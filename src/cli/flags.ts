@@ -51,7 +51,7 @@ export function addTargetFlags(command: Command): Command {
   return command
     .addOption(new Option('--provider <name>', 'the kind of store').choices(providers).default('s3'))
     .option('--region <name>', "the region (default: from the vendor's variables, or the AWS profile)")
-    .option('--bucket <name>', 'the bucket')
+    .option('--bucket <name>', 'the bucket; on Azure, the container')
     .option('--endpoint <url>', 'another host: R2, MinIO, Ceph, or without --bucket a custom domain')
     .addOption(
       new Option(

@@ -9,7 +9,7 @@ import { inCommandWords } from './wording.js';
 export function runProgram(commands: ((program: Command) => void)[]): void {
   const program = new Command('signpool')
     .description(
-      'Signs S3, COS, KS3, WOS and OSS requests in bulk, and hashes large uploads.\n\n' +
+      'Signs S3, Google Cloud Storage, Azure Blob, COS, OSS, KS3 and WOS requests in bulk, and hashes large uploads.\n\n' +
         'Credentials come from SIGNPOOL_ACCESS_KEY_ID, SIGNPOOL_SECRET_ACCESS_KEY and SIGNPOOL_SESSION_TOKEN, ' +
         "or else from the vendor's usual variables or the AWS profile. Exit 0 is success, 1 a failed item or check, 2 a wrong call.",
     )
@@ -24,6 +24,7 @@ export function runProgram(commands: ((program: Command) => void)[]): void {
   for (const define of commands) define(program);
   withExamples(program, [
     'signpool presign s3://photos/cat.jpg',
+    'signpool presign gs://photos/cat.jpg --expires 15m',
     'signpool presign keys.txt --region eu-west-1 --bucket photos --expires 7d',
     'signpool hash video.mov --part-size 8MiB',
     'signpool audit photos/2024 s3://photos/2024/',
