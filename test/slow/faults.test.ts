@@ -1,4 +1,5 @@
 import { appendFileSync, existsSync, readdirSync, readlinkSync, truncateSync, writeFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { run } from '../support/command.js';
 import { expectedParts } from '../support/digests.js';
@@ -132,6 +133,19 @@ describe.each([2, 0])('with %d threads', (threads) => {
       expect(started).toHaveBeenCalledTimes(threads);
     },
   );
+
+  it('a presign batch does not wait for long hashes on every thread', async () => {
+    const path = hugeFile('long');
+    const pool = openPool({ threads });
+    const controller = new AbortController();
+    const hashes = Promise.allSettled(
+      [1, 2, 3].map(() => pool.hashFile(path, { signal: controller.signal })),
+    );
+    await sleep(200);
+    expect(await pool.bucket(targets.s3).presignMany(numberedKeys(20_000))).toHaveLength(20_000);
+    controller.abort();
+    expect((await hashes).map(({ reason }) => reason.code)).toEqual(['ABORTED', 'ABORTED', 'ABORTED']);
+  });
 
   it.each([
     ['grows', (path) => appendFileSync(path, 'more')],
