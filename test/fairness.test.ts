@@ -1,3 +1,4 @@
+import { createHmac } from 'node:crypto';
 import { truncateSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
@@ -93,6 +94,16 @@ describe('the event loop turns', () => {
       Promise.all(Array.from({ length: 600 }, () => call({ pool, bucket }).then(onEnd))),
     );
     expect(share).toBeLessThan(0.5);
+  });
+
+  it('during the HMAC of a long message', async () => {
+    const message = Buffer.alloc(64 * MIB + 1, 'signpool');
+    const onTurn = vi.fn();
+    const working = openPool().hmac('sha1', 'key', message);
+    setImmediate(() => setImmediate(onTurn));
+    const hex = await working;
+    expect(onTurn).toHaveBeenCalled();
+    expect(hex).toBe(createHmac('sha1', 'key').update(message).digest('hex'));
   });
 
   it('in a loop of lone presign calls', async () => {

@@ -14,7 +14,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { seeded } from './support/arbitraries.js';
 import { run } from './support/command.js';
 import { CRCS, digestsOf, expectedParts, HASHES } from './support/digests.js';
-import { collect, MIB, openPool, scratchFolder, seededBytes } from './support/fixtures.js';
+import { collect, MIB, openPool, scratchFolder, seededBytes, targets } from './support/fixtures.js';
 
 const { folder, write } = scratchFolder();
 const isLinux = process.platform === 'linux';
@@ -132,6 +132,27 @@ describe('input that changes after the call', () => {
     structuredClone(buffer, { transfer: [buffer] });
     await expect(hashing).rejects.toMatchObject({ code: 'INVALID_INPUT' });
     await expect(pool.hash(buffer)).rejects.toMatchObject({ code: 'INVALID_INPUT' });
+  });
+
+  it.each([
+    ['hmac', (pool, bytes) => pool.hmac('sha256', 'key', bytes)],
+    ['sign', (pool, body) => pool.bucket(targets.s3).sign({ key: 'k', method: 'PUT', body })],
+  ])('nor a result of %s', async (_, call) => {
+    const buffer = new ArrayBuffer(17 * MIB);
+    const working = call(openPool(), buffer);
+    structuredClone(buffer, { transfer: [buffer] });
+    await expect(working).rejects.toMatchObject({ code: 'INVALID_INPUT' });
+  });
+
+  it('nor the digest of half a chunk, nor the rest of a chunked body', async () => {
+    const pool = openPool({ threads: 0 });
+    const takingAway = (buffer) => ({
+      onProgress: vi.fn().mockImplementationOnce(() => structuredClone(buffer, { transfer: [buffer] })),
+    });
+    const [chunk, body] = [new ArrayBuffer(17 * MIB), new ArrayBuffer(17 * MIB)];
+    await expect(pool.hash([chunk], takingAway(chunk))).rejects.toMatchObject({ code: 'INVALID_INPUT' });
+    const request = await pool.bucket(targets.s3).signChunked({ key: 'k', body }, takingAway(body));
+    await expect(collect(request.body)).rejects.toMatchObject({ code: 'INVALID_PAYLOAD' });
   });
 
   it('and no thread is replaced when bytes are taken away between two tasks', async () => {

@@ -38,6 +38,11 @@ export function readData(name: string, value: unknown): Buffer {
   }
 }
 
+/** Large bytes are read in place, and their owner can take them away between two slices. */
+export function bytesTakenAway(): SignpoolError {
+  return new SignpoolError('INVALID_INPUT', 'The bytes were transferred or resized while they were hashed.');
+}
+
 /** A list of chunks is taken by the same rule as their sum would be. Whoever reads them refuses what is not bytes. */
 export function snapshotChunks(chunks: readonly Bytes[]): Bytes[] {
   const total = chunks.reduce((sum, chunk) => sum + (isBytes(chunk) ? chunk.byteLength : 0), 0);

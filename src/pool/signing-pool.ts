@@ -1,7 +1,6 @@
 import { type JobOptions, readJobOptions } from '../checks.js';
 import type { SigningHash } from '../engines/engine.js';
 import { type FilePath, readPath, sizedFile } from '../files/paths.js';
-import { giveWay } from '../flow/budget.js';
 import { Cursor, type Source } from '../flow/cursor.js';
 import { openGroups } from '../flow/groups.js';
 import { jobStream } from '../flow/job-stream.js';
@@ -20,7 +19,7 @@ import type { KeyCacheStats } from '../signing/key-cache.js';
 import type { AnyTarget } from '../signing/types.js';
 import { type Bucket, createBucket } from './bucket.js';
 import type { EnginesUsed } from './engine-choice.js';
-import { hashBlobParts, hashData, hashStream } from './hash/data.js';
+import { hashBlobParts, hashData, hashStream, hmacOf } from './hash/data.js';
 import type { FileHash } from './hash/file-group.js';
 import { type FileItem, readFileItem } from './hash/file-item.js';
 import { FILES_PER_TASK, hashManyFiles, hashOneFile } from './hash/files.js';
@@ -157,10 +156,7 @@ export class SigningPool {
   hmac(algorithm: SigningHash, key: Data, data: Data): Promise<string> {
     return this.#runtime.job({}, async () => {
       readAlgorithm(algorithm, ['sha256', 'sha1']);
-      const [keyBytes, message] = [snapshotData('The key', key), snapshotData('The data', data)];
-      const { hmac } = await this.#runtime.engines.primitives();
-      await giveWay();
-      return hmac(algorithm, keyBytes, message).toString('hex');
+      return hmacOf(this.#runtime, algorithm, snapshotData('The key', key), snapshotData('The data', data));
     });
   }
 

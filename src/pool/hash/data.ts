@@ -1,12 +1,15 @@
+import { createHmac } from 'node:crypto';
+import type { SigningHash } from '../../engines/engine.js';
 import { SignpoolError } from '../../errors.js';
 import { giveWay, isOverBudget } from '../../flow/budget.js';
 import { Cursor } from '../../flow/cursor.js';
 import { chunksOf } from '../../hashing/blob.js';
 import { combineParts } from '../../hashing/combine-parts.js';
-import { type Bytes, isBlob, isBytes, readData } from '../../hashing/data.js';
+import { type Bytes, bytesTakenAway, isBlob, isBytes, readData } from '../../hashing/data.js';
 import { Digester, digestOf, loadPlan } from '../../hashing/digester.js';
 import { MIB, type PartPlan } from '../../hashing/part-plan.js';
 import type { Digests, HashResult, Part, PartsResult } from '../../hashing/types.js';
+import type { Runtime } from '../runtime.js';
 import type { HashJob } from './job.js';
 import { hashInOnePiece } from './parts.js';
 
@@ -50,10 +53,7 @@ export async function hashStream(job: HashJob, cursor: Cursor<Bytes>): Promise<H
       if (step.done) break;
       if (!isBytes(step.value))
         throw new SignpoolError('INVALID_INPUT', 'A stream to hash must yield bytes, not text or objects.');
-      const chunk = readData('A chunk', step.value);
-      // An empty chunk is a slice too, or endless ones would hold the event loop.
-      for (let offset = 0; offset === 0 || offset < chunk.length; offset += MIB) {
-        const slice = chunk.subarray(offset, offset + MIB);
+      for (const slice of slicesOf(readData('A chunk', step.value))) {
         digester.update([slice]);
         progress.add(slice.length);
         size += slice.length;
@@ -66,5 +66,34 @@ export async function hashStream(job: HashJob, cursor: Cursor<Bytes>): Promise<H
     return { size, digests: digester.digests()[0] as Digests };
   } finally {
     await cursor.close();
+  }
+}
+
+export async function hmacOf(
+  { engines }: Runtime,
+  hash: SigningHash,
+  key: Buffer,
+  message: Buffer,
+): Promise<string> {
+  if (message.length <= MIB && key.length <= MIB) {
+    const { hmac } = await engines.primitives();
+    await giveWay();
+    return hmac(hash, key, message).toString('hex');
+  }
+  // An engine's HMAC is one call, which would hold the event loop. The key is taken before any wait.
+  const mac = createHmac(hash, key);
+  for (const slice of slicesOf(message)) {
+    mac.update(slice);
+    await giveWay();
+  }
+  return mac.digest('hex');
+}
+
+/** No bytes are a slice too, or endless empty chunks would hold the event loop. */
+function* slicesOf(bytes: Buffer): Generator<Buffer> {
+  const size = bytes.length;
+  for (let offset = 0; offset === 0 || offset < size; offset += MIB) {
+    if (bytes.length !== size) throw bytesTakenAway();
+    yield bytes.subarray(offset, offset + MIB);
   }
 }

@@ -1,9 +1,9 @@
-import { SignpoolError } from '../../errors.js';
 import { fromFailure } from '../../files/errors.js';
 import type { FileVersion } from '../../files/version.js';
 import { giveWay } from '../../flow/budget.js';
 import { inOrder, type Started, started } from '../../flow/in-order.js';
 import { combineParts } from '../../hashing/combine-parts.js';
+import { bytesTakenAway } from '../../hashing/data.js';
 import { digestOf } from '../../hashing/digester.js';
 import type { PartPlan } from '../../hashing/part-plan.js';
 import type { HashResult, Part, PartsResult } from '../../hashing/types.js';
@@ -53,7 +53,7 @@ export async function collectParts(job: HashJob, source: Source, spans: Span[]):
     if (sizeOf(source) === size) throw error;
   }
   if (sizeOf(source) === size) return parts;
-  throw new SignpoolError('INVALID_INPUT', 'The bytes were transferred or resized while they were hashed.');
+  throw bytesTakenAway();
 }
 
 export async function hashInOnePiece(job: HashJob, source: Source): Promise<HashResult> {

@@ -30,8 +30,9 @@ export async function chunkSource(payload: Payload): Promise<ChunkSource> {
   if (isBlob(body)) return { size: body.size, open: async () => blobReader(body) };
   const bytes = readData('body', body);
   const read: SourceReader['read'] = async (block, offset) => {
-    if (bytes.copy(block, 0, offset) < block.length)
+    if (bytes.length < offset + block.length)
       throw new SignpoolError('INVALID_PAYLOAD', 'The body was detached or cut short while it was sent.');
+    bytes.copy(block, 0, offset);
   };
   return { size: bytes.length, open: async () => ({ read }) };
 }

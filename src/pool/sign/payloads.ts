@@ -84,7 +84,8 @@ export async function hashPayloads(
 }
 
 function shortBodyOf(payload: Payload): string | Buffer | undefined {
-  return 'body' in payload && !isBlob(payload.body) && payload.body.length <= SHORT_BODY
-    ? payload.body
-    : undefined;
+  if ('path' in payload || isBlob(payload.body)) return undefined;
+  const { body } = payload;
+  // Large bytes that were transferred since the call look empty, and `hashData` refuses them.
+  return body === '' || (body.length > 0 && body.length <= SHORT_BODY) ? body : undefined;
 }
