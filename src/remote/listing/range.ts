@@ -1,14 +1,21 @@
+import { HeldPage } from './held-page.js';
 import { isBefore } from './key-order.js';
-import type { ListedObject, Page, Position } from './page.js';
+import type { Page, Position } from './page.js';
+
+/** The objects of a page from `start` on. */
+interface Piece {
+  page: HeldPage;
+  start: number;
+}
 
 /** A stretch of the listing with no gap in it, from a cut onwards. */
 export class Range {
   /** Its keys come after this text, which need not be a key. */
   after: string;
-  /** Those not yet given. */
-  pages: ListedObject[][] = [];
+  /** What has not been given yet. */
+  pieces: Piece[] = [];
   /** The last page that had keys, given or not. */
-  tail: ListedObject[] = [];
+  tail?: HeldPage;
   /** Left out once the listing has ended. */
   next?: Position;
   isBusy = false;
@@ -23,7 +30,7 @@ export class Range {
 
   /** How far it has come. */
   get reach(): string {
-    return this.tail.at(-1)?.key ?? this.after;
+    return this.tail?.last ?? this.after;
   }
 
   add({ objects, isFull, next }: Page): void {
@@ -31,8 +38,10 @@ export class Range {
     this.isUncut = isFull;
     this.next = next;
     if (objects.length === 0) return;
-    this.pages.push(objects);
-    this.tail = objects;
+    this.tail = new HeldPage(objects);
+    this.pieces.push({ page: this.tail, start: 0 });
+    // Or it would keep the page's text alive.
+    if (next) next.lastKey = this.tail.last;
   }
 
   /** It has run into the next range, or has left nothing for it. */
@@ -45,15 +54,15 @@ export class Range {
    * says they fit, and no comparison of ours.
    */
   takeOver(earlier: Range): boolean {
-    const { tail, reach } = earlier;
-    const at = this.pages.findIndex((page) => !isBefore(page.at(-1)?.key ?? '', reach));
-    if (at === -1 || !earlier.next) return false;
-    const start = this.pages.slice(0, at + 1).flat();
-    const shared = start.findIndex(({ key }) => key === reach) + 1;
-    if (shared === 0) return false;
-    for (let back = 1; back <= Math.min(shared, tail.length); back++)
-      if (start.at(shared - back)?.key !== tail.at(-back)?.key) return false;
-    this.pages = [...earlier.pages, start.slice(shared), ...this.pages.slice(at + 1)];
+    const at = this.pieces.findIndex(({ page }) => !isBefore(page.last, earlier.reach));
+    const piece = this.pieces[at];
+    if (!piece || !earlier.tail || !earlier.next) return false;
+    const [own, theirs] = [piece.page.keys(), earlier.tail.keys()];
+    const end = own.indexOf(earlier.reach, piece.start) + 1;
+    if (end === 0) return false;
+    for (let back = 1; back <= Math.min(end, theirs.length); back++)
+      if (own[end - back] !== theirs.at(-back)) return false;
+    this.pieces = [...earlier.pieces, { page: piece.page, start: end }, ...this.pieces.slice(at + 1)];
     this.after = earlier.after;
     return true;
   }

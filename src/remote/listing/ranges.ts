@@ -33,11 +33,11 @@ export class Ranges {
   async *pages(): AsyncGenerator<ListedObject[], boolean> {
     while (!this.#isOddStore) {
       const head = this.#ranges[0] as Range;
-      const page = head.pages.shift();
+      const piece = head.pieces.shift();
       this.#advance();
-      if (page) {
-        this.lastGiven = page.at(-1)?.key ?? this.lastGiven;
-        yield page;
+      if (piece) {
+        this.lastGiven = piece.page.last;
+        yield piece.page.objects().slice(piece.start);
       } else if (this.#failure) throw this.#failure.error;
       else if (!head.next) return true;
       else
@@ -56,7 +56,7 @@ export class Ranges {
     let held = 0;
     for (const [at, range] of this.#ranges.entries()) {
       const next = this.#ranges[at + 1];
-      held += range.pages.length + Number(range.isBusy);
+      held += range.pieces.length + Number(range.isBusy);
       if (at > 0 && held > PAGES_HELD * concurrency) this.#ranges.length = at;
       else if (held < PAGES_AHEAD * concurrency && range.next && !(next && range.meets(next)))
         open.push(range);
@@ -69,7 +69,7 @@ export class Ranges {
     if (!range.isUncut || most < 1) return;
     range.isUncut = false;
     const at = this.#ranges.indexOf(range) + 1;
-    const gap = { first: range.tail[0]?.key ?? '', last: range.reach, bound: this.#ranges[at]?.after };
+    const gap = { first: range.tail?.first ?? '', last: range.reach, bound: this.#ranges[at]?.after };
     const added = cutsIn(gap, this.#pager.prefix)
       .slice(0, most)
       .sort((a, b) => (isBefore(a, b) ? -1 : 1))

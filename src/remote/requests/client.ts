@@ -1,6 +1,7 @@
 import { after } from '../../clock.js';
 import { SignpoolError } from '../../errors.js';
 import { Cancellation } from '../../flow/cancellation.js';
+import { Slots } from '../../flow/slots.js';
 import type { BucketTarget, SignedRequest } from '../../index.js';
 import { readProvider } from '../../providers/index.js';
 import type { Store } from '../../providers/store.js';
@@ -27,6 +28,8 @@ export class Client {
   readonly #connection: Connection;
   readonly #cancellation: Cancellation;
   readonly #throttle: Throttle;
+  /** One page at a time, so that what is made on the way dies young. */
+  readonly #parsing = new Slots(1);
 
   constructor(connection: Connection, cancellation: Cancellation) {
     this.#vendor = readProvider(connection.bucket.target.provider);
@@ -49,7 +52,7 @@ export class Client {
 
   getXml(query: Record<string, string>, entryPath: string): Promise<XmlReply> {
     return this.#withRetries({ query }, async (request, reply) => {
-      const xml = await readXml(reply.body, entryPath);
+      const xml = await this.#parsing.run(this.#cancellation, () => readXml(reply.body, entryPath));
       // A store that has begun its reply can report a fault only in the body.
       if (xml.root === 'Error') throw refusalError(this, request, { ...reply, fields: xml.fields });
       if (!xml.isWhole && !xml.fault) throw new PassingFault('the reply was cut off');

@@ -6,5 +6,7 @@ declare module 'saxen' {
     on(event: 'warn', listener: (error: Error) => void): this;
     /** Throws at a fault. What is unfinished waits for the next piece. */
     write(piece: string): this;
+    /** Lets go of the last piece. */
+    end(): void;
   }
 }

@@ -43,51 +43,63 @@ function unescaped(text: string): string {
   return from === 0 ? text : result + text.slice(from);
 }
 
-function parserInto(reply: XmlReply, entryPath?: string): Parser {
+/** Gathers a reply from the parser's events. */
+class Gatherer {
+  readonly reply: XmlReply = { fields: {}, entries: [], isWhole: false };
+  text = '';
+  readonly #entryPath?: string;
   /** Of the open elements below the root. An entry's is empty, because its fields are named from there. */
-  const paths: string[] = [];
-  let fields = reply.fields;
-  let text = '';
-  return new Parser()
-    .on('openTag', (name, readAttributes) => {
-      if (reply.isWhole) throw new Error('There is a second root.');
-      text = '';
-      if (reply.root === undefined) {
-        reply.root = name;
-        return;
-      }
-      const parent = paths[paths.length - 1];
-      const path = parent ? `${parent}/${name}` : name;
-      const isEntry = fields === reply.fields && path === entryPath;
-      if (isEntry) fields = {};
-      paths.push(isEntry ? '' : path);
-      const attributes = readAttributes();
-      for (const attribute in attributes) fields[`${path}@${attribute}`] = attributes[attribute];
-    })
-    .on('text', (piece) => {
-      text += unescaped(piece);
-    })
-    .on('cdata', (piece) => {
-      text += piece;
-    })
-    .on('closeTag', () => {
-      const path = paths.pop();
-      if (path === undefined) reply.isWhole = true;
-      else if (path !== '') fields[path] = text;
-      else {
-        reply.entries.push(fields);
-        fields = reply.fields;
-      }
-    })
-    .on('warn', (error) => {
-      throw error;
-    });
+  readonly #paths: string[] = [];
+  #fields = this.reply.fields;
+
+  constructor(entryPath?: string) {
+    this.#entryPath = entryPath;
+  }
+
+  open(name: string, readAttributes: () => Record<string, string>): void {
+    const { reply } = this;
+    if (reply.isWhole) throw new Error('There is a second root.');
+    this.text = '';
+    if (reply.root === undefined) {
+      reply.root = name;
+      return;
+    }
+    const parent = this.#paths[this.#paths.length - 1];
+    const path = parent ? `${parent}/${name}` : name;
+    const isEntry = this.#fields === reply.fields && path === this.#entryPath;
+    if (isEntry) this.#fields = {};
+    this.#paths.push(isEntry ? '' : path);
+    const attributes = readAttributes();
+    for (const attribute in attributes) this.#fields[`${path}@${attribute}`] = attributes[attribute];
+  }
+
+  close(): void {
+    const path = this.#paths.pop();
+    if (path === undefined) this.reply.isWhole = true;
+    else if (path !== '') this.#fields[path] = this.text;
+    else {
+      this.reply.entries.push(this.#fields);
+      this.#fields = this.reply.fields;
+    }
+  }
 }
 
 /** Text is kept as it stands: nothing is trimmed, or taken for a number. */
 export async function readXml(bytes: Buffer, entryPath?: string): Promise<XmlReply> {
-  const reply: XmlReply = { fields: {}, entries: [], isWhole: false };
-  const parser = parserInto(reply, entryPath);
+  let gatherer = new Gatherer(entryPath);
+  const parser = new Parser()
+    .on('openTag', (name, readAttributes) => gatherer.open(name, readAttributes))
+    .on('closeTag', () => gatherer.close())
+    .on('text', (piece) => {
+      gatherer.text += unescaped(piece);
+    })
+    .on('cdata', (piece) => {
+      gatherer.text += piece;
+    })
+    .on('warn', (error) => {
+      throw error;
+    });
+  const { reply } = gatherer;
   const decoder = new StringDecoder();
   try {
     for (let start = 0; start < bytes.length; start += SLICE_BYTES) {
@@ -98,8 +110,11 @@ export async function readXml(bytes: Buffer, entryPath?: string): Promise<XmlRep
     }
     // Only now, so that a cut in the middle of a character is a cut like any other.
     if (reply.isWhole && !isUtf8(bytes)) throw new Error('It is not UTF-8.');
+    if (reply.isWhole) parser.end();
   } catch (error) {
     reply.fault = (error as Error).message;
   }
+  // V8 puts a parser's methods in its old space, and all that they reach would outlive every minor collection.
+  gatherer = new Gatherer();
   return reply;
 }
