@@ -1,6 +1,7 @@
 import { SignpoolError } from '../../errors.js';
 import type { Credentials } from '../../index.js';
 import { UsageError } from '../problems.js';
+import { warn } from '../terminal.js';
 import { type Settings, withoutComment } from './ini.js';
 
 /** The AWS CLI gets no working credentials from these settings either, so a loose reading cannot contradict it. */
@@ -10,6 +11,11 @@ export interface Keys {
   keys: Credentials;
   /** What to say if they are used. */
   warnings: string[];
+}
+
+export function useKeys({ keys, warnings }: Keys): Credentials {
+  for (const warning of warnings) warn(warning);
+  return keys;
 }
 
 const AWS_SECRET = /^[A-Za-z\d/+]{40}$/;

@@ -1,11 +1,11 @@
 import { openSync } from 'node:fs';
+import { ReadStream } from 'node:tty';
 import { clearProgress, printable } from '../terminal.js';
 
 const TERMINAL = process.platform === 'win32' ? '\\\\.\\CONIN$' : '/dev/tty';
 
 /** Reads the terminal itself, because stdin may be the list of keys. */
 export async function askMfaCode(serial: string): Promise<string> {
-  const { ReadStream } = await import('node:tty');
   const terminal = new ReadStream(openTerminal(serial));
   clearProgress();
   process.stderr.write(`Enter the MFA code for ${printable(serial)}: `);

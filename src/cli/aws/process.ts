@@ -1,3 +1,5 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
 import { isRecord } from '../../checks.js';
 import type { Credentials } from '../../index.js';
 import { splitWords } from './words.js';
@@ -24,10 +26,6 @@ export async function processCredentials(command: string): Promise<Credentials> 
 }
 
 async function run(program: string, args: string[], shell: boolean): Promise<string> {
-  const [{ execFile }, { promisify }] = await Promise.all([
-    import('node:child_process'),
-    import('node:util'),
-  ]);
   const running = promisify(execFile)(program, args, { shell });
   // Our own stdin may be the list of keys.
   running.child.stdin?.end();
