@@ -172,6 +172,14 @@ describe("AWS's provider", () => {
     await expect(resolve({ config, env: { ...env, TMPDIR } })).rejects.toThrow(pattern);
   });
 
+  it('is not started again while it works', async () => {
+    const { env } = await startAwsMock();
+    const { credentials } = await resolve({ config: `[default]\n${SSO}${SESSION}`, env });
+    const both = await Promise.all([credentials(), credentials()]);
+    expect(both).toMatchObject([{ accessKeyId: 'reader(7+user)' }, { accessKeyId: 'reader(7+user)' }]);
+    expect(process.env.AWS_CONFIG_FILE).toBe(`${folder}/config`);
+  });
+
   it('calls the STS of the chosen profile, and not that of its source or of the default', async () => {
     const { url } = await startAwsMock();
     const config = `[default]\nendpoint_url = http://127.0.0.1:1\n${keys('A')}[services own]\nsts =\n endpoint_url = ${url}

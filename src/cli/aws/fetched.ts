@@ -11,13 +11,18 @@ type Fetch = () => Promise<Credentials>;
 /** For a source that must be run or called. */
 export async function fetchedCredentials(source: Source, profile: Profile, region?: string): Promise<Fetch> {
   const fetch = await fetcher(source, profile, region);
-  return () =>
-    fetch().catch((error: unknown) => {
-      throw new SignpoolError(
-        'CREDENTIALS_FAILED',
-        `The AWS profile ${profile.name} gave no credentials. ${messageOf(error)}`,
-      );
+  const explain = (error: unknown): never => {
+    const message = `The AWS profile ${profile.name} gave no credentials. ${messageOf(error)}`;
+    throw new SignpoolError('CREDENTIALS_FAILED', message);
+  };
+  // A call of AWS replaces variables, so a retry after a timeout must not overlap it.
+  let running: Promise<Credentials> | undefined;
+  return () => {
+    running ??= fetch().finally(() => {
+      running = undefined;
     });
+    return running.catch(explain);
+  };
 }
 
 async function fetcher(source: Source, profile: Profile, region?: string): Promise<Fetch> {
