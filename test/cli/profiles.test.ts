@@ -104,6 +104,7 @@ describe("AWS's provider", () => {
   const SESSION = '[sso-session corp]\nsso_start_url = https://corp.example\nsso_region = us-east-2\n';
   const webToken = write('web-token', 'web');
   logInToSso(folder, 'corp', 'user');
+  logInToSso(folder, 'My Café', 'spaced');
 
   it.for([
     [
@@ -124,6 +125,11 @@ describe("AWS's provider", () => {
       'admin(reader(7+user)@eu-west-1+t)',
       { config: `[default]\n${ROLE}source_profile = b\n[profile b]\n${SSO}${SESSION}` },
     ],
+    [
+      'reader(7+spaced)',
+      { config: `[default]\n${SSO.replace('corp', 'My Café')}${SESSION.replace('corp', "'My Café'")}` },
+    ],
+    ['reader(7+user)', { config: `[default]\n${SSO}${SESSION}`, env: { TMPDIR: `${folder}/none` } }],
     [
       'pod(web)',
       {
@@ -158,18 +164,6 @@ describe("AWS's provider", () => {
       env: { ...env, AWS_LOGIN_CACHE_DIRECTORY: folder },
       gives: { accessKeyId: 'L' },
     });
-  });
-
-  it.for([
-    [/Set TMPDIR/, `[default]\n${SSO}${SESSION}`, `${folder}/none`],
-    [
-      /cannot take the sso_session/,
-      `[default]\n${SSO.replace('corp', 'a b')}${SESSION.replace('corp', "'a b'")}`,
-      temporary,
-    ],
-  ])('stops with %s', async ([pattern, config, TMPDIR]) => {
-    const { env } = await startAwsMock();
-    await expect(resolve({ config, env: { ...env, TMPDIR } })).rejects.toThrow(pattern);
   });
 
   it('is not started again while it works', async () => {

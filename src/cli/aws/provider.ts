@@ -1,5 +1,5 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { homedir, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Credentials } from '../../index.js';
 import { awsScopeRegion } from '../../providers/s3/hosts.js';
@@ -30,11 +30,6 @@ export async function prepareCall(
       `The AWS profile ${profile.name} needs AWS's own reader. Install it beside signpool: npm install ${PACKAGE}`,
     );
   });
-  if (/[^\w@+.%:/-]/.test(settings.sso_session ?? '')) {
-    throw new UsageError(
-      `AWS's provider cannot take the sso_session of the AWS profile ${profile.name}. Name it with letters, digits and hyphens.`,
-    );
-  }
   const common = clientVariables(profile, settings, signedRegion);
   return async (source) => {
     const code = settings.mfa_serial ? await askMfaCode(settings.mfa_serial) : '';
@@ -62,14 +57,16 @@ export async function prepareCall(
   };
 }
 
+/** A container with a read-only root still has /dev/shm. */
 function temporaryFolder(): string {
-  try {
-    return mkdtempSync(join(tmpdir(), 'signpool-'));
-  } catch {
-    throw new Error(
-      `AWS's provider needs a file in ${tmpdir()}. Set TMPDIR to a folder that can be written.`,
-    );
+  for (const parent of [tmpdir(), '/dev/shm', homedir()]) {
+    try {
+      return mkdtempSync(join(parent, 'signpool-'));
+    } catch {
+      // The next may do.
+    }
   }
+  throw new Error(`AWS's provider needs a file in ${tmpdir()}. Set TMPDIR to a folder that can be written.`);
 }
 
 /** For every call of a chain, the AWS CLI takes the host from the profile that was chosen. */
@@ -100,8 +97,9 @@ function clientVariables(profile: Profile, settings: Values, signedRegion?: stri
 
 function configWith(settings: Values): string {
   const lines = Object.entries(settings).flatMap(([name, value]) => (value ? `${name} = ${value}\n` : []));
-  const headings = ['default', ...(settings.sso_session ? [`sso-session ${settings.sso_session}`] : [])];
-  return headings.map((heading) => `[${heading}]\n${lines.join('')}`).join('');
+  // After a space, the provider takes few characters in a name. After a dot, which its older versions do not know, any.
+  const sessions = settings.sso_session ? [' ', '.'].map((gap) => `sso-session${gap}${settings.sso_session}`) : [];
+  return ['default', ...sessions].map((heading) => `[${heading}]\n${lines.join('')}`).join('');
 }
 
 /** Returns what they were. */
