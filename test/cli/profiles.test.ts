@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { chmodSync, readdirSync } from 'node:fs';
+import { chmodSync, readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it, vi } from 'vitest';
 import { resolveBucketTarget } from '../../src/cli/environment.js';
 import { warn, warnOnce } from '../../src/cli/terminal.js';
@@ -67,6 +67,11 @@ describe('where the AWS CLI cannot sign', () => {
       warning: /needs both/,
     },
     { config: '[default]\ncredential_process = ~/helper a', gives: { accessKeyId: 'run_a' } },
+    ...['sh $HOME/helper a', `echo a | xargs ${helper}`].map((command) => ({
+      config: `[default]\ncredential_process = ${command}`,
+      gives: { accessKeyId: 'run_a' },
+      warning: /in a shell/,
+    })),
   ])('the files are read as they were meant (case %#)', expectRow);
 });
 
@@ -89,11 +94,17 @@ describe('the command stops', () => {
     [/"Version": 1/, printing(`{${answer}}`)],
     [/Expiration that is past/, printing(`{"Version":1,${answer},"Expiration":"2001-01-01T00:00:00Z"}`)],
     [/open quote/, printing("hidden'")],
-    [/failed \(1\)\. No shell expands/, { config: '[default]\ncredential_process = false hidden | cat' }],
+    [/failed \(1\)\.$/, { config: '[default]\ncredential_process = false hidden' }],
   ])('with %s', async ([pattern, row]) => {
     const { message } = await resolve(row).catch((error) => error);
     expect(message).toMatch(pattern);
     expect(message).not.toContain('hidden');
+  });
+
+  it('after one run of a process that has its own shell', async () => {
+    const config = `[default]\ncredential_process = sh -c 'echo run >> $HOME/runs; exit 3'`;
+    await expect(resolve({ config })).rejects.toThrow('failed (3)');
+    expect(readFileSync(`${folder}/runs`, 'utf8')).toBe('run\n');
   });
 });
 
