@@ -5,6 +5,7 @@ import { resolveBucketTarget } from '../../src/cli/environment.js';
 import { warn, warnOnce } from '../../src/cli/terminal.js';
 import { HELPER, logInToSso, startAwsMock } from '../support/aws-mock.js';
 import { keys, profileRows } from '../support/aws-profiles.js';
+import { COMMAND, run } from '../support/command.js';
 import { scratchFolder } from '../support/fixtures.js';
 import { useVariables } from '../support/in-process.js';
 
@@ -108,6 +109,43 @@ describe('the command stops', () => {
   });
 });
 
+describe.skipIf(process.platform === 'win32')('a pipe, which the AWS CLI does not read,', () => {
+  const sign = (variable, text, env) =>
+    run(
+      'bash',
+      [
+        '-c',
+        `${variable}=<(echo "$0") "$@"`,
+        text,
+        process.execPath,
+        COMMAND,
+        'sign',
+        'a',
+        '--bucket',
+        'photos',
+      ],
+      { env },
+    );
+
+  it('may give the host and the region', async () => {
+    const env = { AWS_SHARED_CREDENTIALS_FILE: write('credentials', `[default]\n${keys('A')}`) };
+    const { stdout } = await sign(
+      'AWS_CONFIG_FILE',
+      '[default]\nregion = r\nendpoint_url = https://store.example',
+      env,
+    );
+    expect(stdout).toMatch(/store\.example.*Credential=A\/\d+\/r\//s);
+  });
+
+  it.for([
+    ['', { stdout: expect.stringContaining('Credential=A/') }],
+    [keys('B'), { stdout: '', stderr: expect.stringContaining('other credentials') }],
+  ])('gives keys only where the CLI has no others (case %#)', async ([lines, expected]) => {
+    const env = { AWS_CONFIG_FILE: write('config', `[default]\nregion = r\n${lines}`) };
+    expect(await sign('AWS_SHARED_CREDENTIALS_FILE', `[default]\n${keys('A')}`, env)).toMatchObject(expected);
+  });
+});
+
 // The mock's access key says who asked for what.
 describe("AWS's provider", () => {
   const ROLE = 'role_arn = arn:aws:iam::123456789012:role/admin\n';
@@ -183,6 +221,14 @@ describe("AWS's provider", () => {
     const both = await Promise.all([credentials(), credentials()]);
     expect(both).toMatchObject([{ accessKeyId: 'reader(7+user)' }, { accessKeyId: 'reader(7+user)' }]);
     expect(process.env.AWS_CONFIG_FILE).toBe(`${folder}/config`);
+  });
+
+  it('takes no host from a section that the AWS CLI passes over', async () => {
+    const { url } = await startAwsMock();
+    const config = `[a]\nservices = other\n[services other]\nsts =\n endpoint_url = ${url}/other
+[profile a]\n${ROLE}source_profile = a\n${keys('A')}endpoint_url = ${url}`;
+    // The mock knows the secret only of a request that was signed for its root.
+    expect(await resolve({ config, profile: 'a' })).toMatchObject({ secretAccessKey: 'A-secret' });
   });
 
   it('calls the STS of the chosen profile, and not that of its source or of the default', async () => {

@@ -31,7 +31,7 @@ async function fetcher(source: Source, profile: Profile, region?: string): Promi
     const keys = useKeys(source);
     return async () => keys;
   }
-  const callAws = await prepareCall(profile, source.settings, region);
+  const callAws = await prepareCall({ ...profile, settings: profile.callSettings }, source.settings, region);
   const fetchSource = source.source && (await fetcher(source.source, profile, region));
   return async () => callAws(await fetchSource?.());
 }

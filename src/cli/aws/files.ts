@@ -1,7 +1,7 @@
 import { UsageError } from '../problems.js';
 import { warnOnce } from '../terminal.js';
 import { flatten, IniFile, type Section, type Setting, type Settings } from './ini.js';
-import { pathIn, readText } from './paths.js';
+import { type AwsFile, readFile } from './paths.js';
 import { splitWords } from './words.js';
 
 /** A profile's keys come from one file, but its other settings from both. */
@@ -23,11 +23,11 @@ export class AwsFiles {
   readonly #named = new Map<string, Section[]>();
   readonly #profiles = new Map<string, ProfileSections | undefined>();
 
-  constructor(paths: [string, string], texts: [string, string], loosely: boolean) {
-    this.paths = paths;
+  constructor(config: AwsFile, credentials: AwsFile, loosely: boolean) {
+    this.paths = [config.path, credentials.path];
     this.loosely = loosely;
-    this.config = new IniFile(paths[0], texts[0], loosely);
-    this.credentials = new IniFile(paths[1], texts[1], loosely);
+    this.config = new IniFile(config, loosely);
+    this.credentials = new IniFile(credentials, loosely);
     for (const [heading, section] of this.config.sections) {
       const name = kindAndName(heading, loosely);
       const sections = (loosely && this.#named.get(name)) || [];
@@ -99,19 +99,15 @@ export function refuseFault({ fault }: { fault?: string }): void {
   if (fault) throw new UsageError(`${fault}: This line is neither NAME = VALUE nor a [section].`);
 }
 
-export function readFiles(): { exact: AwsFiles; loose: AwsFiles } {
-  const paths: [string, string] = [
-    pathIn('AWS_CONFIG_FILE', 'config'),
-    pathIn('AWS_SHARED_CREDENTIALS_FILE', 'credentials'),
-  ];
-  const [config, credentials] = [readText(paths[0]), readText(paths[1])];
-  // For the AWS CLI, an empty variable names no file.
-  const named: [string, string] = [
-    process.env.AWS_CONFIG_FILE === '' ? '' : config,
-    process.env.AWS_SHARED_CREDENTIALS_FILE === '' ? '' : credentials,
-  ];
-  const loose = new AwsFiles(paths, [config, credentials], true);
+export function readFiles(): { exact: AwsFiles; loose: AwsFiles; hasPipe?: boolean } {
+  const config = readFile('AWS_CONFIG_FILE', 'config');
+  const credentials = readFile('AWS_SHARED_CREDENTIALS_FILE', 'credentials');
+  const loose = new AwsFiles(config, credentials, true);
   for (const { stray } of [loose.config, loose.credentials])
     if (stray) warnOnce(stray, `${stray}: Lines above the first [section] are left out.`);
-  return { exact: new AwsFiles(paths, named, false), loose };
+  return {
+    exact: new AwsFiles(config, credentials, false),
+    loose,
+    hasPipe: config.isPipe || credentials.isPipe,
+  };
 }

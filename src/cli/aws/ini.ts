@@ -1,3 +1,5 @@
+import type { AwsFile } from './paths.js';
+
 // The syntax of AWS's two files, which is that of Python's configparser. General INI parsers differ from it in comments
 // and in indented lines, and so would find other keys.
 
@@ -39,12 +41,12 @@ export class IniFile {
   /** The setting that a deeper line continues. */
   #open?: { setting: Setting; indent: number; isGroup: boolean };
 
-  constructor(path: string, text: string, loosely: boolean) {
+  constructor({ path, text, isPassedOver }: AwsFile, loosely: boolean) {
     this.#loosely = loosely;
-    for (const [index, marked] of text.split(/\r\n?|\n/).entries()) {
-      // Files that were joined have a byte-order mark each.
-      const line = marked.replace(/^\ufeff+/, '');
-      if (line !== marked) this.isMalformed = true;
+    if (isPassedOver && !loosely) return;
+    // Files that were joined have a byte-order mark each. For the AWS CLI it is no space, as it is for trim().
+    const lines = text.replace(/^\ufeff+/gm, loosely ? '' : '?').split(/\r\n?|\n/);
+    for (const [index, line] of lines.entries()) {
       const indent = line.search(/\S/);
       if (indent >= 0 && !'#;'.includes(line.charAt(indent)))
         this.#read(line.trim(), indent, `${path}:${index + 1}`);

@@ -7,12 +7,20 @@ import { firstSet } from '../variables.js';
 
 // Finding and opening AWS's two files.
 
+export interface AwsFile {
+  path: string;
+  text: string;
+  isPipe?: boolean;
+  /** The AWS CLI reads no pipe, and takes an empty variable to name no file. */
+  isPassedOver?: boolean;
+}
+
 const IS_WINDOWS = process.platform === 'win32';
 const VARIABLE = IS_WINDOWS ? /\$(\w+)|\$\{(\w+)\}|%(\w+)%/g : /\$(\w+)|\$\{(\w+)\}/g;
 const HOME = IS_WINDOWS ? /^~[/\\]/ : /^~\//;
 
 /** The AWS CLI expands variables and `~` itself, so they work where no shell has seen them. */
-export function pathIn(variable: string, name: string): string {
+function pathIn(variable: string, name: string): string {
   const path = (firstSet(variable) ?? `~/.aws/${name}`).replace(
     VARIABLE,
     (written) => process.env[written.replace(/\W/g, '')] ?? written,
@@ -26,17 +34,20 @@ export function pathIn(variable: string, name: string): string {
 }
 
 /** Keeps a byte-order mark. */
-export function readText(path: string): string {
+export function readFile(variable: string, name: string): AwsFile {
+  const path = pathIn(variable, name);
   try {
-    if (statSync(path).isFIFO()) warnOnce(path, `${path} is a pipe, which the AWS CLI would not read.`);
+    const isPipe = statSync(path).isFIFO();
+    if (isPipe) warnOnce(path, `${path} is a pipe, which the AWS CLI would not read.`);
     const bytes = readFileSync(path);
     // Windows PowerShell writes UTF-16.
     const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
-    return new TextDecoder(encoding, { ignoreBOM: true }).decode(bytes);
+    const text = new TextDecoder(encoding, { ignoreBOM: true }).decode(bytes);
+    return { path, text, isPipe, isPassedOver: isPipe || process.env[variable] === '' };
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     if (code !== 'ENOENT' && code !== 'ENOTDIR')
       warnOnce(path, `${path}: cannot be read (${code}), so its AWS settings are left out.`);
-    return '';
+    return { path, text: '' };
   }
 }

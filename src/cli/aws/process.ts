@@ -21,7 +21,10 @@ export async function processCredentials(command: string): Promise<Credentials> 
   } catch (error) {
     if (!NOT_STARTED.includes((error as NodeJS.ErrnoException).code ?? '')) {
       if (!SHELL_SYNTAX.test(command.replace(QUOTED, ''))) throw error;
-      warnOnce('shell', "The credential_process is run again, in a shell. The AWS CLI has none: use sh -c '…'.");
+      warnOnce(
+        'shell',
+        "The credential_process is run again, in a shell. The AWS CLI has none: use sh -c '…'.",
+      );
     }
     return run(command.replaceAll('\n', ' '), [], true);
   }
@@ -32,7 +35,9 @@ async function run(program: string, args: string[], shell: boolean): Promise<Cre
   // Our own stdin may be the list of keys.
   running.child.stdin?.end();
   const { stdout } = await running.catch(({ code, signal, stderr = '' }) => {
-    throw Object.assign(new Error(`Its credential_process failed (${signal ?? code}). ${stderr}`.trim()), { code });
+    throw Object.assign(new Error(`Its credential_process failed (${signal ?? code}). ${stderr}`.trim()), {
+      code,
+    });
   });
   return credentialsIn(stdout);
 }

@@ -10,9 +10,11 @@ export class ProfileSettings {
   readonly #looseFiles: AwsFiles;
   readonly #settings: Settings;
   readonly #loose: Settings;
+  readonly #addsNothing: boolean;
 
-  constructor(name: string, files: AwsFiles, loose: AwsFiles) {
+  constructor(name: string, files: AwsFiles, loose: AwsFiles, addsNothing = false) {
     this.#name = name;
+    this.#addsNothing = addsNothing;
     this.#files = files;
     this.#looseFiles = loose;
     this.#settings = files.profile(name)?.settings ?? new Map();
@@ -48,7 +50,7 @@ export class ProfileSettings {
 
   #find(name: string): Setting | undefined {
     const setting = this.#settings.get(name);
-    if (setting) return setting;
+    if (setting || this.#addsNothing) return setting;
     const bare = this.#looseFiles.inBareSection(this.#name, name);
     if (!bare) return passOver(name, this.#loose.get(name));
     warnOnce(

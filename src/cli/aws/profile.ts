@@ -15,6 +15,8 @@ export interface Profile {
   /** False for a `default` that nobody asked for. */
   isChosen: boolean;
   settings: ProfileSettings;
+  /** For the calls of STS and SSO, where another host could give another identity. */
+  callSettings: ProfileSettings;
   /** Undefined if the profile names no credentials, or they are not needed. */
   source?: Source;
 }
@@ -40,11 +42,12 @@ export function activeProfile(
   const chosen = flag ?? nameInVariables();
   const isChosen = chosen !== undefined;
   const name = chosen ?? 'default';
-  const { exact, loose } = readFiles();
+  const { exact, loose, hasPipe } = readFiles();
   const read = (files: AwsFiles, withVariables = flag === undefined): Profile => {
     refuseFault(files.profile(name) ?? {});
     const source = needsItsKeys ? sourceOf(files, name, withVariables) : undefined;
-    return { name, isChosen, settings: new ProfileSettings(name, files, loose), source };
+    const settings = new ProfileSettings(name, hasPipe ? loose : files, loose);
+    return { name, isChosen, settings, callSettings: new ProfileSettings(name, files, loose, true), source };
   };
 
   const sections = exact.profile(name);
@@ -62,6 +65,10 @@ export function activeProfile(
   let reason = `It finds no credentials in the profile ${name}.`;
   try {
     const profile = read(exact);
+    if (hasPipe && profile.source && JSON.stringify(profile.source) !== JSON.stringify(read(loose).source))
+      throw new UsageError(
+        `Without the pipe, the AWS CLI has other credentials for the profile ${name}. Use a file.`,
+      );
     if (profile.source || !needsItsKeys) return profile;
   } catch (error) {
     if (!(error instanceof Unusable || error instanceof SignpoolError)) throw error;

@@ -98,7 +98,9 @@ function clientVariables(profile: Profile, settings: Values, signedRegion?: stri
 function configWith(settings: Values): string {
   const lines = Object.entries(settings).flatMap(([name, value]) => (value ? `${name} = ${value}\n` : []));
   // After a space, the provider takes few characters in a name. After a dot, which its older versions do not know, any.
-  const sessions = settings.sso_session ? [' ', '.'].map((gap) => `sso-session${gap}${settings.sso_session}`) : [];
+  const sessions = settings.sso_session
+    ? [' ', '.'].map((gap) => `sso-session${gap}${settings.sso_session}`)
+    : [];
   return ['default', ...sessions].map((heading) => `[${heading}]\n${lines.join('')}`).join('');
 }
 
