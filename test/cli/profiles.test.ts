@@ -46,6 +46,15 @@ describe('as for the AWS CLI', () => {
   it.for(Object.entries(profileRows(helper)))('%s', ([, row]) => expectRow(row));
 });
 
+it('takes a region that the AWS CLI passes over, with a warning', () =>
+  expectRow({
+    config: '[ default ]\nregion = eu-north-1',
+    env: { AWS_ACCESS_KEY_ID: 'A', AWS_SECRET_ACCESS_KEY: 's' },
+    region: undefined,
+    gives: { accessKeyId: 'A', region: 'eu-north-1' },
+    warning: /config:2: region is used/,
+  }));
+
 describe('where the AWS CLI cannot sign', () => {
   const A = { accessKeyId: 'A', secretAccessKey: 'A-secret' };
   const SECRET = 'wJalrXUtnFEMI/K7MDENG/bPxRfiCYEXAMPLEKEY';
@@ -87,7 +96,6 @@ describe('the command stops', () => {
       { config: `[default]\noutput = json\n endpoint_url = https://a.example\n${keys('A')}` },
     ],
     [/not UTF-8/, { credentials: Buffer.from(`[default]\n${keys('A').replace('-', 'é')}`, 'latin1') }],
-    [/~USER/, { env: { AWS_CONFIG_FILE: '~bob/config' } }],
     [/leads back to a/, { config: role('a', 'b') + role('b', 'a'), profile: 'a' }],
     [/over 100 roles/, { config: chain, profile: '0' }],
     [/lacks sso_role_name/, { config: '[default]\nsso_account_id = 1' }],

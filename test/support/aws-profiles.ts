@@ -1,3 +1,6 @@
+import { userInfo } from 'node:os';
+import { dirname, relative } from 'node:path';
+
 export const keys = (name) => `aws_access_key_id = ${name}\naws_secret_access_key = ${name}-secret\n`;
 
 const A = { accessKeyId: 'A', secretAccessKey: 'A-secret', sessionToken: undefined };
@@ -86,6 +89,24 @@ export const profileRows = (helper) => ({
     config: '[work]\nrole_arn = r\nsource_profile = work',
     credentials: `[work]\n${keys('A')}`,
     profile: 'work',
+    gives: A,
+  },
+  'an unknown value under [DEFAULT] is left out': {
+    config: `[DEFAULT]\nuse_fips_endpoint = no\n${WITH_A}`,
+    gives: { region: 'eu-west-1' },
+    warning: /does not take "no"/,
+  },
+  'an indented switch is part of the line above': {
+    config: `${WITH_A}output = json\n use_fips_endpoint = false`,
+    gives: { region: 'eu-west-1' },
+    warning: /config:5: use_fips_endpoint is left out/,
+  },
+  "a path starts at a user's home": {
+    credentials: WITH_A,
+    env: {
+      AWS_CONFIG_FILE: '~no-such-user/config',
+      AWS_SHARED_CREDENTIALS_FILE: `~${userInfo().username}/${relative(userInfo().homedir, dirname(helper))}/credentials`,
+    },
     gives: A,
   },
   'a path has a variable': {

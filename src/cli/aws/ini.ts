@@ -9,6 +9,8 @@ export interface Setting {
   place: string;
   /** The AWS CLI takes it as more of the value above. */
   isIndented?: boolean;
+  /** It stands under `[DEFAULT]`. */
+  isShared?: boolean;
 }
 
 export type Settings = ReadonlyMap<string, Setting>;
@@ -91,7 +93,8 @@ export class IniFile {
     if (earlier) this.isMalformed = true;
     const isIndented = open && (indent > open.indent || (indent === open.indent && open.setting.isIndented));
     const isGroup = value === '' || (this.#loosely && /^#\s/.test(value));
-    const setting = (isGroup && earlier) || { value: isGroup ? '' : value, place, isIndented };
+    const isShared = this.#section === this.sections.get('DEFAULT');
+    const setting = (isGroup && earlier) || { value: isGroup ? '' : value, place, isIndented, isShared };
     this.#section.settings.set(name, setting);
     this.#open = { setting, indent, isGroup };
   }

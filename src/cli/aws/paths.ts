@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { UsageError } from '../problems.js';
 import { warnOnce } from '../terminal.js';
 import { firstSet } from '../variables.js';
 
@@ -17,7 +17,7 @@ export interface AwsFile {
 
 const IS_WINDOWS = process.platform === 'win32';
 const VARIABLE = IS_WINDOWS ? /\$(\w+)|\$\{(\w+)\}|%(\w+)%/g : /\$(\w+)|\$\{(\w+)\}/g;
-const HOME = IS_WINDOWS ? /^~[/\\]/ : /^~\//;
+const HOME = IS_WINDOWS ? /^~(\w[\w.@-]*)?[/\\]/ : /^~(\w[\w.@-]*)?\//;
 
 /** The AWS CLI expands variables and `~` itself, so they work where no shell has seen them. */
 function pathIn(variable: string, name: string): string {
@@ -25,12 +25,15 @@ function pathIn(variable: string, name: string): string {
     VARIABLE,
     (written) => process.env[written.replace(/\W/g, '')] ?? written,
   );
-  if (HOME.test(path)) return join(homedir(), path.slice(2));
-  if (/^~[\w.-]+\//.test(path))
-    throw new UsageError(
-      `${variable} starts with ~USER, which signpool does not expand. Give the whole path.`,
-    );
-  return path;
+  const [start, user] = HOME.exec(path) ?? [];
+  return start ? join(user ? homeOf(user) : homedir(), path.slice(start.length)) : path;
+}
+
+/** Node looks up no other user. A shell does, and leaves an unknown one as it is. */
+function homeOf(user: string): string {
+  if (IS_WINDOWS) return join(homedir(), '..', user);
+  const { spawnSync } = createRequire(process.execPath)('node:child_process');
+  return spawnSync(`echo ~${user}`, { shell: true, encoding: 'utf8' }).stdout?.trim() ?? `~${user}`;
 }
 
 /** Keeps a byte-order mark. */

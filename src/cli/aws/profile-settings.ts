@@ -36,6 +36,10 @@ export class ProfileSettings {
     return this.#files.loosely || !setting ? this.get(name) : setting.value;
   }
 
+  isShared(name: string): boolean {
+    return this.#settings.get(name)?.isShared ?? false;
+  }
+
   /** `name` is as in `s3.endpoint_url`. */
   inServices(name: string): string | undefined {
     const section = this.get('services');
@@ -51,13 +55,12 @@ export class ProfileSettings {
   #find(name: string): Setting | undefined {
     const setting = this.#settings.get(name);
     if (setting || this.#addsNothing) return setting;
-    const bare = this.#looseFiles.inBareSection(this.#name, name);
-    if (!bare) return passOver(name, this.#loose.get(name));
-    warnOnce(
-      'bare section',
-      `${bare.place}: ${name} is used, but the AWS CLI reads it only under [profile ${this.#name}].`,
-    );
-    return bare;
+    // The AWS CLI would only guess a region.
+    const meant =
+      name === 'region' ? this.#loose.get(name) : this.#looseFiles.inBareSection(this.#name, name);
+    if (!meant) return passOver(name, this.#loose.get(name));
+    warnOnce(name, `${meant.place}: ${name} is used, but the AWS CLI does not read it here.`);
+    return meant;
   }
 }
 
@@ -67,7 +70,7 @@ function plain(setting?: Setting, loose?: Setting): string | undefined {
 }
 
 function passOver(name: string, setting?: Setting): undefined {
-  if (setting?.isIndented) {
+  if (setting?.isIndented && name.endsWith('endpoint_url')) {
     throw new UsageError(
       `${setting.place}: The AWS CLI reads this indented line as part of the one above. Line the two up.`,
     );

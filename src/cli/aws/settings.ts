@@ -23,13 +23,15 @@ function choice<T extends string>(
   const value = text?.toLowerCase();
   if (value === undefined) return undefined;
   const place = inVariable ? variable : `${name} in the AWS profile ${profile}`;
-  if (!isOneOf(choices, value))
+  const isKnown = isOneOf(choices, value);
+  // [DEFAULT] may be meant for other tools too, so there an unknown value is left out, as by the AWS CLI.
+  if (!isKnown && (inVariable || !settings.isShared(name)))
     throw new UsageError(`${place} is ${describe(text)}, but signpool takes only ${choices.join(' or ')}.`);
   const literal = inVariable ?? settings.literal(name);
   // The AWS CLI takes `True` for `true`, but not `Path` for `path`.
-  if (literal === value || (value === 'true' && literal === text)) return value;
+  if (isKnown && (literal === value || (value === 'true' && literal === text))) return value;
   if (!WITHOUT_EFFECT.includes(value))
-    warnOnce(name, `${place} is left out, as the AWS CLI does not take ${describe(literal)} for ${value}.`);
+    warnOnce(name, `${place} is left out, as the AWS CLI does not take ${describe(literal)}.`);
   return undefined;
 }
 
