@@ -55,6 +55,13 @@ it('takes a region that the AWS CLI passes over, with a warning', () =>
     warning: /config:2: region is used/,
   }));
 
+it('shows no secret that is indented under a switch', async () => {
+  const config = '[default]\nuse_fips_endpoint = true\n aws_session_token = hidden';
+  const { warnings } = await resolve({ config, credentials: `[default]\n${keys('A')}` });
+  expect(warnings).toMatch(/use_fips_endpoint .* is left out/);
+  expect(warnings).not.toContain('hidden');
+});
+
 describe('where the AWS CLI cannot sign', () => {
   const A = { accessKeyId: 'A', secretAccessKey: 'A-secret' };
   const SECRET = 'wJalrXUtnFEMI/K7MDENG/bPxRfiCYEXAMPLEKEY';
@@ -95,6 +102,7 @@ describe('the command stops', () => {
       /config:3: .* indented line/,
       { config: `[default]\noutput = json\n endpoint_url = https://a.example\n${keys('A')}` },
     ],
+    [/config:2: The indented line/, { config: '[default]\nservices = own\n aws_session_token:hidden' }],
     [/not UTF-8/, { credentials: Buffer.from(`[default]\n${keys('A').replace('-', 'é')}`, 'latin1') }],
     [/leads back to a/, { config: role('a', 'b') + role('b', 'a'), profile: 'a' }],
     [/over 100 roles/, { config: chain, profile: '0' }],

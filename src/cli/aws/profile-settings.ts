@@ -30,10 +30,10 @@ export class ProfileSettings {
     return plain(this.#find(name), this.#loose.get(name));
   }
 
-  /** The value as the AWS CLI compares it, which is with its comment. */
+  /** The value as the AWS CLI compares it, which is with its comment. Later lines, which may hold a secret, are cut. */
   literal(name: string): string | undefined {
     const setting = this.#settings.get(name);
-    return this.#files.loosely || !setting ? this.get(name) : setting.value;
+    return this.#files.loosely || !setting ? this.get(name) : setting.value.replace(/\n.*/s, '\n…');
   }
 
   isShared(name: string): boolean {
@@ -65,8 +65,12 @@ export class ProfileSettings {
 }
 
 function plain(setting?: Setting, loose?: Setting): string | undefined {
-  const { value = '' } = (setting?.value.includes('\n') && loose) || setting || {};
-  return withoutComment(value) || undefined;
+  const { value = '', place } = (setting?.value.includes('\n') && loose) || setting || {};
+  const text = withoutComment(value);
+  // No message may show the next line, because it may hold a secret.
+  if (text.includes('\n'))
+    throw new UsageError(`${place}: The indented line below is read as part of this one.`);
+  return text || undefined;
 }
 
 function passOver(name: string, setting?: Setting): undefined {
