@@ -15,7 +15,6 @@ export interface ProfileSections {
 
 /** What the config file and the credentials file hold, by the AWS CLI's rules or `loosely`. */
 export class AwsFiles {
-  readonly paths: [config: string, credentials: string];
   readonly loosely: boolean;
   readonly config: IniFile;
   readonly credentials: IniFile;
@@ -23,11 +22,10 @@ export class AwsFiles {
   readonly #named = new Map<string, Section[]>();
   readonly #profiles = new Map<string, ProfileSections | undefined>();
 
-  constructor(config: AwsFile, credentials: AwsFile, loosely: boolean) {
-    this.paths = [config.path, credentials.path];
+  constructor(config: IniFile, credentials: IniFile, loosely: boolean) {
     this.loosely = loosely;
-    this.config = new IniFile(config, loosely);
-    this.credentials = new IniFile(credentials, loosely);
+    this.config = config;
+    this.credentials = credentials;
     for (const [heading, section] of this.config.sections) {
       const name = kindAndName(heading, loosely);
       const sections = (loosely && this.#named.get(name)) || [];
@@ -66,7 +64,7 @@ export class AwsFiles {
   }
 
   noSuchProfile(name: string): string {
-    return `There is no AWS profile ${name} in ${this.paths.join(' or ')}.`;
+    return `There is no AWS profile ${name} in ${this.config.path} or ${this.credentials.path}.`;
   }
 
   #bare(name: string): Section[] {
@@ -99,15 +97,18 @@ export function refuseFault({ fault }: { fault?: string }): void {
   if (fault) throw new UsageError(`${fault}: This line is neither NAME = VALUE nor a [section].`);
 }
 
+function readBothWays(file: AwsFile): { exact: IniFile; loose: IniFile; isPipe?: boolean } {
+  const loose = new IniFile(file, true);
+  if (loose.stray) warnOnce(loose.stray, `${loose.stray}: Lines above the first [section] are left out.`);
+  return { exact: loose.differs ? new IniFile(file, false) : loose, loose, isPipe: file.isPipe };
+}
+
 export function readFiles(): { exact: AwsFiles; loose: AwsFiles; hasPipe?: boolean } {
-  const config = readFile('AWS_CONFIG_FILE', 'config');
-  const credentials = readFile('AWS_SHARED_CREDENTIALS_FILE', 'credentials');
-  const loose = new AwsFiles(config, credentials, true);
-  for (const { stray } of [loose.config, loose.credentials])
-    if (stray) warnOnce(stray, `${stray}: Lines above the first [section] are left out.`);
+  const config = readBothWays(readFile('AWS_CONFIG_FILE', 'config'));
+  const credentials = readBothWays(readFile('AWS_SHARED_CREDENTIALS_FILE', 'credentials'));
   return {
-    exact: new AwsFiles(config, credentials, false),
-    loose,
+    exact: new AwsFiles(config.exact, credentials.exact, false),
+    loose: new AwsFiles(config.loose, credentials.loose, true),
     hasPipe: config.isPipe || credentials.isPipe,
   };
 }

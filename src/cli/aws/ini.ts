@@ -26,6 +26,8 @@ const STANDS_ALONE = /^\w[\w.-]*\s*(?:=|:\s)/;
 
 export const withoutComment = (text: string): string => text.replace(COMMENT, '').trim();
 
+const inBrackets = (text: string): string => text.slice(1, Math.max(1, text.lastIndexOf(']')));
+
 function nameAndValue(text: string): [string, string] | undefined {
   const at = text.search(/[=:]/);
   return at > 0 ? [text.slice(0, at).trim(), text.slice(at + 1).trim()] : undefined;
@@ -33,21 +35,25 @@ function nameAndValue(text: string): [string, string] | undefined {
 
 /** One file. Read `loosely`, indentation hides no setting and no heading, and a heading ends before its comment. */
 export class IniFile {
+  readonly path: string;
   readonly sections = new Map<string, Section>();
   /** The AWS CLI would stop at this file. */
   isMalformed = false;
   /** The place of the first line above every heading. */
   stray?: string;
+  /** A loose reading has found something that the AWS CLI reads otherwise. */
+  differs = false;
   readonly #loosely: boolean;
   #section?: Section;
   /** The setting that a deeper line continues. */
   #open?: { setting: Setting; indent: number; isGroup: boolean };
 
   constructor({ path, text, isPassedOver }: AwsFile, loosely: boolean) {
+    this.path = path;
     this.#loosely = loosely;
-    if (isPassedOver && !loosely) return;
+    if (isPassedOver && !this.#bends()) return;
     // Files that were joined have a byte-order mark each. For the AWS CLI it is no space, as it is for trim().
-    const lines = text.replace(/^\ufeff+/gm, loosely ? '' : '?').split(/\r\n?|\n/);
+    const lines = text.replace(/^\ufeff+/gm, () => (this.#bends() ? '' : '?')).split(/\r\n?|\n/);
     for (const [index, line] of lines.entries()) {
       const indent = line.search(/\S/);
       if (indent >= 0 && !'#;'.includes(line.charAt(indent)))
@@ -55,11 +61,17 @@ export class IniFile {
     }
   }
 
+  /** Asked wherever the two readings part. */
+  #bends(): boolean {
+    this.differs = this.#loosely;
+    return this.#loosely;
+  }
+
   #read(text: string, indent: number, place: string): void {
     const open = this.#open;
     const heading = this.#headingIn(text);
     const standsAlone = heading !== undefined || (!open?.isGroup && STANDS_ALONE.test(text));
-    if (open && indent > open.indent && !(this.#loosely && standsAlone)) {
+    if (open && indent > open.indent && !(standsAlone && this.#bends())) {
       open.setting.value += `\n${text}`;
       if (open.isGroup && !text.includes('=')) this.isMalformed = true;
       if (open.isGroup && !nameAndValue(text)) this.#refuse(place);
@@ -69,9 +81,8 @@ export class IniFile {
 
   #headingIn(text: string): string | undefined {
     if (!text.startsWith('[')) return undefined;
-    const line = this.#loosely ? withoutComment(text) : text;
-    const heading = line.slice(1, Math.max(1, line.lastIndexOf(']')));
-    return (this.#loosely ? heading.trim() : heading) || undefined;
+    const [exact, loose] = [inBrackets(text), inBrackets(withoutComment(text)).trim()];
+    return (exact !== loose && this.#bends() ? loose : exact) || undefined;
   }
 
   #startSection(heading: string): void {
@@ -92,7 +103,7 @@ export class IniFile {
     const earlier = this.#section.settings.get(name);
     if (earlier) this.isMalformed = true;
     const isIndented = open && (indent > open.indent || (indent === open.indent && open.setting.isIndented));
-    const isGroup = value === '' || (this.#loosely && /^#\s/.test(value));
+    const isGroup = value === '' || (/^#\s/.test(value) && this.#bends());
     const isShared = this.#section === this.sections.get('DEFAULT');
     const setting = (isGroup && earlier) || { value: isGroup ? '' : value, place, isIndented, isShared };
     this.#section.settings.set(name, setting);

@@ -48,7 +48,7 @@ export class ProfileSettings {
     const settings = this.#files.section('services', section) ?? loose;
     if (settings) return plain(settings.get(name) ?? passOver(name, loose?.get(name)), loose?.get(name));
     throw new UsageError(
-      `The AWS profile ${this.#name} names [services ${section}], which is not in ${this.#files.paths[0]}.`,
+      `The AWS profile ${this.#name} names [services ${section}], which is not in ${this.#files.config.path}.`,
     );
   }
 

@@ -3,6 +3,7 @@
  * Undefined if a quote or an escape is left open.
  */
 export function splitWords(text: string, asOnWindows = false): string[] | undefined {
+  if (!/["'\\]/.test(text)) return text.match(/[^ \t\r\n]+/g) ?? [];
   // On Windows, only the backslashes before a double quote escape anything.
   const escaped = asOnWindows ? text.replace(/\\+"?/g, (run) => (run.endsWith('"') ? run : run + run)) : text;
   const words: string[] = [];
