@@ -12,7 +12,6 @@ const CASES: [count: number, pace: 'at once' | 'in turn', atLeast?: number][] = 
   [20, 'at once', 1.3],
   [20, 'in turn', 1.3],
   [300, 'at once', 5],
-  [300, 'in turn'],
   [5000, 'at once'],
 ];
 

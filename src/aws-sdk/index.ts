@@ -31,9 +31,21 @@ function load(): Promise<FastPath | Fallback> {
   return loading;
 }
 
-async function signBeforeLoad(client: Client, requests: Request[]): Promise<string[]> {
-  urlsAskedFor += requests.length;
-  const path = urlsAskedFor > FIRST_URLS ? await load() : FIRST;
+/** Loads the fast path, unless these URLs are among the first. */
+async function loadFor(count: number): Promise<FastPath | Fallback> {
+  urlsAskedFor += count;
+  // The other calls of this tick count too.
+  await undefined;
+  return urlsAskedFor > FIRST_URLS ? load() : FIRST;
+}
+
+async function signOneLater(client: Client, request: Request): Promise<string> {
+  const path = await loadFor(1);
+  return isFallback(path) ? leaveToSdk(client, request, path) : path.signOne(client, request);
+}
+
+async function signManyLater(client: Client, requests: Request[]): Promise<string[]> {
+  const path = await loadFor(requests.length);
   if (!isFallback(path)) return path.signMany(client, requests);
   return Promise.all(requests.map((request) => leaveToSdk(client, request, path)));
 }
@@ -44,10 +56,8 @@ async function signBeforeLoad(client: Client, requests: Request[]): Promise<stri
 export const getSignedUrl = ((...args: Arguments): Promise<string> => {
   if (isPresignerReplaced()) return askSdk(...args);
   try {
-    const request = takeRequest(args[1], snapshot(args[2]));
-    return (
-      fastPath?.signOne(args[0], request) ?? signBeforeLoad(args[0], [request]).then(([url]) => url as string)
-    );
+    const [client, request] = [args[0], takeRequest(args[1], snapshot(args[2]))];
+    return fastPath ? fastPath.signOne(client, request) : signOneLater(client, request);
   } catch (error) {
     return Promise.reject(error);
   }
@@ -65,7 +75,7 @@ export function getSignedUrls(
       return Promise.all(commands.map((command) => askSdk(client, command, ...rest)));
     const options = snapshot(rest[0]);
     const requests = Array.from(commands, (command) => takeRequest(command, options));
-    return fastPath?.signMany(client, requests) ?? signBeforeLoad(client, requests);
+    return fastPath ? fastPath.signMany(client, requests) : signManyLater(client, requests);
   } catch (error) {
     return Promise.reject(error);
   }

@@ -49,6 +49,23 @@ describe.each(loadSdks())(
       expect(routes.map(({ path }) => path)).toEqual(Array(4).fill('fast'));
     });
 
+    it('follows a setting that changes between two calls of one tick', async () => {
+      const client = newClient();
+      const first = getSignedUrl(client, get('a'));
+      client.config.forcePathStyle = true;
+      expect(await getSignedUrl(client, get('a'))).toBe(await theirs(client, get('a')));
+      await first;
+    });
+
+    it('follows middleware that moves to a step that runs', async () => {
+      const [client, tag] = [newClient(), addQuery(() => 'yes')];
+      client.middlewareStack.add(tag, { step: 'deserialize' });
+      await expectSame(client);
+      client.middlewareStack.remove(tag);
+      client.middlewareStack.add(tag, { step: 'build' });
+      expect(parameter(await expectSame(client), 'tag')).toBe('yes');
+    });
+
     it('follows an endpoint in the environment', async () => {
       vi.stubEnv('AWS_ENDPOINT_URL_S3', 'http://127.0.0.1:9000');
       onTestFinished(() => vi.unstubAllEnvs());

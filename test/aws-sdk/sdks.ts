@@ -27,7 +27,7 @@ function load(version) {
   const app = version === 'newest' ? ROOT : installWithSdk(scratchFolder().folder, version);
   const require = createRequire(join(app, 'app.cjs'));
   const s3 = require('@aws-sdk/client-s3');
-  const presigner = require('@aws-sdk/s3-request-presigner');
+  const theirs = require('@aws-sdk/s3-request-presigner').getSignedUrl;
   const ours = require('signpool/aws-sdk');
   const newClient = (settings = {}) =>
     new s3.S3Client({ region: 'eu-west-1', credentials: { ...credentials }, ...settings });
@@ -36,7 +36,7 @@ function load(version) {
   /** Gets past a process's first URLs, and saves up for the many checks that tests need. */
   const signPlenty = () => ours.getSignedUrls(newClient(), Array(4000).fill(command('GetObject')));
   beforeAll(signPlenty);
-  return { version, s3, presigner, theirs: presigner.getSignedUrl, ...ours, newClient, command, signPlenty };
+  return { version, s3, theirs, ...ours, newClient, command, signPlenty };
 }
 
 let chosen = ['newest'];

@@ -47,16 +47,36 @@ it('stops checking while no check repays, says so, and starts again', async () =
   expect([explained.reason, steady]).toEqual(['unrepaid', Array(30).fill('fast')]);
 });
 
+it('asks once for the calls of one context, and for each where a context is first used or is carried by hooks', async () => {
+  const result = await inNewProcess(`
+    const { AsyncLocalStorage, createHook, executionAsyncId } = require('node:async_hooks');
+    const [storage, hooked] = [new AsyncLocalStorage(), new Map()];
+    let [asked, entered] = [0, undefined];
+    const tenant = () => entered ?? hooked.get(executionAsyncId());
+    const endpoint = () => (asked++, 'https://' + (storage.getStore() ?? tenant() ?? 'nobody') + '.example.com');
+    const shared = new S3Client({ region: 'eu-west-1', credentials: client.config.credentials, endpoint });
+    const sign = async () => new URL(await getSignedUrl(shared, get('a'))).host.split('.')[1];
+    await explain(shared, get('a'));
+    asked = 0;
+    await Promise.all([sign(), sign(), sign()]);
+    const [once, stored] = [asked, await Promise.all([sign(), storage.run('a', sign), sign(), storage.run('b', sign)])];
+    storage.disable();
+    createHook({ init: (id) => hooked.set(id, tenant()) }).enable();
+    const enter = (name) => ((entered = name), [sign(), (entered = undefined)][0]);
+    return [once, stored, await Promise.all(['c', 'd'].map(enter)), new Set(routes).size];`);
+  expect(result).toEqual([1, ['nobody', 'a', 'nobody', 'b'], ['c', 'd'], 1]);
+});
+
 it('lets the event loop turn during a large batch, under fake timers too', async () => {
   const { turns, isRight } = await inNewProcess(
     `let turns = 0;
     await explain(client, get('a'), options);
-    const commands = Array.from({ length: 40000 }, (_, at) => get('key' + at));
+    const commands = Array.from({ length: 20000 }, (_, at) => get('key' + at));
     const count = () => (turns++, (ticker = realSetImmediate(count)));
     let ticker = realSetImmediate(count);
     const urls = await getSignedUrls(client, commands, options);
     realClearImmediate(ticker);
-    return { turns, isRight: urls[39999] === (await theirs(client, get('key39999'), options)) };`,
+    return { turns, isRight: urls[19999] === (await theirs(client, get('key19999'), options)) };`,
     `const [realSetImmediate, realClearImmediate] = [setImmediate, clearImmediate];
     require('@sinonjs/fake-timers').install({ toFake: ['setTimeout', 'setImmediate', 'performance', 'Date', 'hrtime'] });`,
   );

@@ -91,6 +91,17 @@ describe.each(loadSdks())(
       ]);
     });
 
+    it('gives each of the tenants of a large batch its own host and keys', async () => {
+      const settings = { endpoint: SETTINGS.endpoint, credentials: SETTINGS.credentials };
+      const expected = await callAs(['a', 'b', 'c'], theirs, newClient(settings));
+      const client = newClient(settings);
+      // An SDK that keeps the first credentials must keep the same ones for both.
+      await storage.run('a', client.config.credentials);
+      const turns = Array.from({ length: 1500 }, (_, at) => at % 3);
+      const names = turns.map((turn) => 'abc'[turn]);
+      expect(await callAs(names, getSignedUrl, client)).toEqual(turns.map((turn) => expected[turn]));
+    });
+
     it('follows an endpoint that is changed in place', async () => {
       const endpoint = { protocol: 'https:', hostname: '', path: '/' };
       const client = newClient({ endpoint });

@@ -28,6 +28,8 @@ const NOT_PLAIN = fallback('field', 'The input is not a plain object with a Buck
 const TRACED = fallback('trace', "The SDK signs this Lambda invocation's trace context.");
 const SPIED_ON = fallback('mock', "The SDK's S3RequestPresigner has been replaced.");
 
+const NO_VALUES: string[] = [];
+
 export function readCall({ command, input }: Request, options: Options): Call | Fallback {
   const operation = command && OPERATIONS.get(Object.getPrototypeOf(command));
   if (!operation) return OTHER_COMMAND;
@@ -40,7 +42,7 @@ export function readCall({ command, input }: Request, options: Options): Call | 
   const fields = readShape(input);
   if (isFallback(fields)) return fields;
   const shape = unreached.length === 0 ? fields.id : `${fields.id} ${JSON.stringify(unreached)}`;
-  const { values } = fields;
+  const values = fields.values.length === 0 ? NO_VALUES : fields.values;
   return { operation, unreached, input: input as Call['input'], options, shape, values, outcome: undefined };
 }
 
@@ -59,6 +61,10 @@ export function commandOf({ operation, unreached, input }: Call): S3Command {
 
 export function requestOf(call: Call): Request {
   return { command: commandOf(call), input: call.input, options: call.options.given };
+}
+
+export function leaveAll(calls: Call[], why: Fallback): void {
+  for (const call of calls) call.outcome = why;
 }
 
 export function shapeId({ operation, shape, options, input }: Call): string {

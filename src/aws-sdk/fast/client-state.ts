@@ -1,20 +1,25 @@
 import { isRecord } from '../../checks.js';
 import type { Credentials } from '../../signing/types.js';
-import { type Fallback, fallback } from '../route.js';
+import { type Fallback, isFallback } from '../route.js';
 import { snapshot } from '../snapshot.js';
 import type { Client, Fields } from '../types.js';
 import { holdsOnly, listMiddleware, type Middleware } from './middleware.js';
-import { SDK_FAILED, setBounded } from './proofs.js';
+import { SDK_FAILED } from './proofs.js';
 import { keepsItsAnswer, looksForEndpoint, PROVIDERS, type Provider, readHidden } from './providers.js';
-import { findCustom, oddSetting, spellSettings } from './settings.js';
-import { spell } from './spelling.js';
-import { Tenant } from './tenant.js';
+import { oddSetting, spellSettings } from './settings.js';
+import { areAlike } from './spelling.js';
+import { findTenant, type Tenant } from './tenant.js';
 
-const MOST_TENANTS = 256;
 /** The presigner reads these, and a new client lacks them. */
 const MAY_BE_ADDED = ['uriEscapePath', 'service'];
 
-const ODD_ANSWER = fallback('client', 'A function of the client returns what is not plain data.');
+/** What is not plain data may have changed unseen. */
+const never = (): boolean => false;
+
+function areSame(kept: unknown[], given: unknown[]): boolean {
+  for (let at = 0; at < kept.length; at++) if (!areAlike(kept[at], given[at], never)) return false;
+  return true;
+}
 
 /** A client's settings and middleware at one moment. */
 export class ClientState {
@@ -26,35 +31,36 @@ export class ClientState {
   readonly #names: string[];
   readonly #values: unknown[];
   readonly #hasOffset: boolean;
-  readonly #oddity: string | undefined;
+  readonly #oddity: Fallback | undefined;
   readonly #middleware: Middleware[];
   readonly #providerNames: string[] = [];
   readonly #keptAnswers: Fields = {};
   #settings = '';
   #hidden = '';
   #hasFailed = false;
-  readonly #tenants = new Map<string, Tenant>();
-  #lastTenant?: Tenant;
+  #last?: { answers: unknown[]; tenant: Tenant };
 
   constructor(client: Client) {
     const config = client.config as unknown as Fields;
+    const names = Object.keys(config);
     // The offset can move with every response.
-    this.#names = [...Object.keys(config).filter((name) => name !== 'systemClockOffset'), ...MAY_BE_ADDED];
+    this.#names = names.filter((name) => name !== 'systemClockOffset').concat(MAY_BE_ADDED);
     this.#values = this.#names.map((name) => config[name]);
     this.#hasOffset = Boolean(config.systemClockOffset);
-    this.#oddity = oddSetting(config)?.message;
+    this.#oddity = oddSetting(config);
     this.#middleware = listMiddleware(client.middlewareStack);
     this.credentials = client.config.credentials;
-    this.ready = this.#read(client, config).catch(() => {
+    this.ready = this.#read(client, names).catch(() => {
       this.#hasFailed = true;
       return SDK_FAILED;
     });
   }
 
-  async #read(client: Client, config: Fields): Promise<ClientState | Fallback> {
-    const custom = findCustom(client);
-    if (custom) return custom;
-    this.#settings = spellSettings(client);
+  async #read(client: Client, names: string[]): Promise<ClientState | Fallback> {
+    const config = client.config as unknown as Fields;
+    const settings = this.#oddity ?? spellSettings(client, names, this.#middleware);
+    if (typeof settings !== 'string') return settings;
+    this.#settings = settings;
     const steady: [string, Provider][] = [];
     for (const name of PROVIDERS) {
       const provider = config[name] as Provider;
@@ -76,29 +82,20 @@ export class ClientState {
       !this.#hasFailed &&
       holdsOnly(client.middlewareStack, this.#middleware) &&
       Boolean(config.systemClockOffset) === this.#hasOffset &&
-      oddSetting(config)?.message === this.#oddity
+      oddSetting(config)?.message === this.#oddity?.message
     );
   }
 
   /** The tenant of the callers who get these answers from `providers`, and these credentials. */
   tenantFor(given: unknown[], credentials: Credentials): Tenant | Fallback {
-    if (this.#lastTenant?.isFor(given, credentials)) return this.#lastTenant;
+    const last = this.#last;
+    if (last?.tenant.has(credentials) && areSame(last.answers, given)) return last.tenant;
     const copy = snapshot(given);
     const answers = { ...this.#keptAnswers };
     for (const [at, name] of this.#providerNames.entries()) answers[name] = copy[at];
-    const { accessKeyId, secretAccessKey, sessionToken } = credentials ?? {};
-    const others: object[] = [];
-    const spellOther = (value: object): string => `${others.push(value)}`;
-    const spelt = spell(answers, spellOther);
-    const id = spelt + spell([accessKeyId, secretAccessKey, sessionToken], spellOther);
-    if (others.length > 0) return ODD_ANSWER;
-    this.#lastTenant = this.#tenants.get(id);
-    if (!this.#lastTenant) {
-      const profile = { settings: this.#settings, answers, spelt: this.#hidden + spelt };
-      this.#lastTenant = new Tenant(profile, copy, { accessKeyId, secretAccessKey, sessionToken });
-      setBounded(this.#tenants, id, this.#lastTenant, MOST_TENANTS);
-    }
-    return this.#lastTenant;
+    const tenant = findTenant({ settings: this.#settings, hidden: this.#hidden, answers }, credentials);
+    if (!isFallback(tenant)) this.#last = { answers: copy, tenant };
+    return tenant;
   }
 }
 

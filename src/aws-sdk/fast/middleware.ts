@@ -36,6 +36,17 @@ export function listMiddleware(stack: object): Middleware[] {
   return all;
 }
 
+export function isSamePlace(a: Place, b: Place | undefined): boolean {
+  return (
+    a.name === b?.name &&
+    a.aliases === b?.aliases &&
+    a.step === b?.step &&
+    a.priority === b?.priority &&
+    a.relation === b?.relation &&
+    a.toMiddleware === b?.toMiddleware
+  );
+}
+
 /** The presigner returns from the step before `deserialize`. */
 export function isUnreached({ step, toMiddleware }: Place): boolean {
   return step === 'deserialize' || toMiddleware === 'deserializerMiddleware';

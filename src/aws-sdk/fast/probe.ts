@@ -19,8 +19,8 @@ export interface Profile {
   settings: string;
   /** The providers' answers, by the name of the setting. */
   answers: Fields;
-  /** The answers as text, and what else had to be asked for. */
-  spelt: string;
+  /** As `readHidden` gave it. */
+  hidden: string;
 }
 
 const DIFFERENT = fallback('mismatch', "The SDK's URL for a sample of this shape is not the pool's.");

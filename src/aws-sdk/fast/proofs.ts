@@ -35,14 +35,19 @@ export function setBounded<V>(map: Map<string, V>, key: string, value: V, capaci
   if (map.set(key, value).size > capacity) map.delete(map.keys().next().value as string);
 }
 
-export function findProof(id: string, check: () => Promise<Verdict>): Verdict | Promise<Verdict> {
+/** `calls` are waiting for it. */
+export function findProof(
+  id: string,
+  calls: number,
+  check: () => Promise<Verdict>,
+): Verdict | Promise<Verdict> {
   const known = proofs.get(id);
   if (known) return known;
-  if (savings < CHECK_COST) {
+  if (savings < CHECK_COST && calls <= CHECK_COST) {
     savings += EARNED_BY_WAITING;
     return UNREPAID;
   }
-  savings -= CHECK_COST;
+  savings = Math.max(savings - CHECK_COST, -CHECK_COST);
   const checking = new Promise<Verdict>((resolve) => {
     // What went wrong may pass, so the next call tries again.
     const giveUp = (why: Fallback): void => {

@@ -38,6 +38,10 @@ const SIGNATURE = `&X-Amz-Signature=${DIGEST}`;
 /** S3's signing, with the SDK's habits. */
 const AS_THE_SDK: Provider = {
   ...signing,
+  // The SDK has chosen the host and the scope.
+  place: undefined,
+  scopeRegion: undefined,
+  serviceHost: () => undefined,
   signedHeaderValue: (value) => value.replace(/[ \t\r\n]+/g, ' ').replace(/^ | $/g, ''),
   url(draft, context) {
     const texts = signing.url(draft, context);

@@ -1,10 +1,11 @@
 import { type Fallback, fallback } from '../route.js';
 import type { Client, Fields } from '../types.js';
-import { listMiddleware } from './middleware.js';
+import { listMiddleware, type Middleware } from './middleware.js';
 import { IRRELEVANT, looksForEndpoint, PROVIDERS } from './providers.js';
 import { areAlike, identityOf, spell } from './spelling.js';
-import { customInClient, STOCK } from './stock.js';
+import { STOCK, spellClientStack } from './stock.js';
 
+const STOCK_NAMES = Object.keys(STOCK);
 /** Settings that are code, and are given the request or its key. */
 const HOOKS = ['endpointProvider', 'httpAuthSchemeProvider', 'protocol', 'signer', 'signerConstructor'];
 
@@ -16,8 +17,8 @@ function haveOneCode(a: object, b: object): boolean {
 }
 
 /** A setting that is there and `undefined` is not one that is missing: it hides the presigner's default. */
-function isStock(config: Fields, name: string): boolean {
-  return name in STOCK === name in config && areAlike(STOCK[name], config[name], haveOneCode);
+function isStock(name: string, value: unknown): boolean {
+  return name in STOCK && (value === STOCK[name] || areAlike(STOCK[name], value, haveOneCode));
 }
 
 /** Why no check of a client with these settings could prove anything. It runs before each batch. */
@@ -34,35 +35,32 @@ export function oddSetting(config: Fields): Fallback | undefined {
   return undefined;
 }
 
-export function findCustom(client: Client): Fallback | undefined {
-  const config = client.config as unknown as Fields;
-  const hook = HOOKS.find((name) => !isStock(config, name));
-  const custom = hook && fallback('client', `The client has its own ${hook}.`);
-  return oddSetting(config) ?? (custom || customInClient(listMiddleware(client.middlewareStack)));
-}
-
-/** Equal for two clients only if their URLs are, once their providers give the same answers. */
-export function spellSettings(client: Client): string {
+/** Text that is equal for two clients only if their URLs are, once their providers give the same answers. */
+export function spellSettings(
+  client: Client,
+  names: string[] = Object.keys(client.config),
+  middleware: Middleware[] = listMiddleware(client.middlewareStack),
+): string | Fallback {
   const config = client.config as unknown as Fields;
   const { initConfig = config } = client as { initConfig?: unknown };
-  const { metadata } = (config.requestHandler ?? {}) as Fields;
-  let text = spell(
-    [
-      // It tells one copy of the SDK from another.
-      config.endpointProvider,
-      // Middleware goes on reading the object that the client was made with.
-      initConfig === config,
-      Boolean(config.systemClockOffset),
-      // HTTP/2 has another header for the host.
-      metadata,
-    ],
-    identityOf,
-  );
-  for (const name in STOCK) if (!(name in config)) text += ` no ${name}`;
-  for (const name in config) {
+  const { metadata } = (config.requestHandler ?? {}) as { metadata?: Fields };
+  let text = [
+    // It tells one copy of the SDK from another.
+    spell(config.endpointProvider, identityOf),
+    // Middleware goes on reading the object that the client was made with.
+    initConfig === config,
+    Boolean(config.systemClockOffset),
+    // HTTP/2 has another header for the host.
+    spell(metadata?.handlerProtocol, identityOf),
+  ].join();
+  for (const name of STOCK_NAMES) if (!(name in config)) text += ` no ${name}`;
+  for (const name of names) {
+    if (IRRELEVANT.has(name)) continue;
     if (PROVIDERS.has(name) && typeof config[name] === 'function') text += ` ask ${name}`;
-    else if (!IRRELEVANT.has(name) && !isStock(config, name))
-      text += ` ${JSON.stringify(name)}=${spell(config[name], identityOf)}`;
+    else if (isStock(name, config[name])) continue;
+    else if (HOOKS.includes(name)) return fallback('client', `The client has its own ${name}.`);
+    else text += ` ${JSON.stringify(name)}=${spell(config[name], identityOf)}`;
   }
-  return text + JSON.stringify(listMiddleware(client.middlewareStack).map(({ place }) => place));
+  const stack = spellClientStack(middleware);
+  return typeof stack === 'string' ? text + stack : stack;
 }

@@ -1,9 +1,7 @@
 import { channel } from 'node:diagnostics_channel';
 import { now } from '../../clock.js';
-import { asBuffer } from '../../engines/buffers.js';
 import { native } from '../../engines/native.js';
-import { supportsSimd, threadKernel } from '../../engines/simd/kernel.js';
-import { signInLanes } from '../../engines/simd/signer.js';
+import type { Kernel } from '../../engines/simd/kernel.js';
 import { giveWay } from '../../flow/budget.js';
 import { BatchBuilder } from '../../signing/batch-builder.js';
 import { readCredentials } from '../../signing/credentials.js';
@@ -18,18 +16,17 @@ import { TemplateCache } from '../../signing/template-cache.js';
 import type { Credentials } from '../../signing/types.js';
 import type { Fallback } from '../route.js';
 import type { Call } from './call.js';
+import { kernelFor, signBatch } from './lanes.js';
 import { recordSavings } from './proofs.js';
 import { ignore, type Recipe, refusal, type Slot } from './recipe.js';
 
 /** The event loop can have a turn after so many calls, or once their URLs may take so many bytes. */
 const BATCH_CALLS = 512;
 const BATCH_WEIGHT = 2 ** 20;
-/** Fewer calls are signed one by one in less time than the kernel takes to compile. */
-const REPAYS_THE_KERNEL = 100;
-const LINE_FEED = 0x0a;
+/** So few calls do not wait for other work on the thread. */
+const FEW_CALLS = 16;
 
 const batches = channel('signpool:batch');
-let callsInBatches = 0;
 
 export function createSigner(recipe: Recipe, credentials: Credentials, keys: KeyCache): Signer | Fallback {
   try {
@@ -56,13 +53,13 @@ export class Signer {
     this.#plan = recipe.plan;
   }
 
-  /** Once this is done the call has an outcome, as have the others that came in the same tick. */
-  add(call: Call): Promise<void> {
+  /** Once this is done the calls have their outcomes, as have the others that came in the same tick. */
+  add(more: Call[]): Promise<void> {
     if (!this.#open) {
       const calls: Call[] = [];
       this.#open = { calls, done: this.#signAll(calls) };
     }
-    this.#open.calls.push(call);
+    for (const call of more) this.#open.calls.push(call);
     return this.#open.done;
   }
 
@@ -78,25 +75,24 @@ export class Signer {
   async #signAll(calls: Call[]): Promise<void> {
     await undefined;
     this.#open = undefined;
-    if (calls.length > 1) callsInBatches += calls.length;
-    const usesLanes = calls.length > 1 && callsInBatches >= REPAYS_THE_KERNEL && supportsSimd();
+    const kernel = kernelFor(calls.length);
     for (let first = 0; first < calls.length; ) {
-      if (calls.length > BATCH_CALLS) await giveWay();
+      if (calls.length > FEW_CALLS) await giveWay();
       const startedAt = batches.hasSubscribers ? now() : 0;
-      const batch = this.#signSome(calls, first, usesLanes);
+      const batch = this.#signSome(calls, first, kernel);
       first += batch.length;
       report(batch, startedAt);
     }
   }
 
   /** Gives the calls that it has dealt with: those from `first` on that have one signing time, and fit. */
-  #signSome(calls: Call[], first: number, usesLanes: boolean): Call[] {
+  #signSome(calls: Call[], first: number, kernel: Kernel | null): Call[] {
     const { time } = (calls[first] as Call).options;
     let end = first + 1;
     while (end - first < BATCH_CALLS && end < calls.length && calls[end]?.options.time === time) end++;
     const batch = calls.slice(first, end);
     try {
-      if (usesLanes && batch.length > 1) return this.#signInLanes(batch);
+      if (kernel && batch.length > 1) return this.#signInLanes(kernel, batch);
     } catch {
       // A bad call must fail alone.
     }
@@ -104,23 +100,16 @@ export class Signer {
     return batch;
   }
 
-  #signInLanes(calls: Call[]): Call[] {
+  #signInLanes(kernel: Kernel, calls: Call[]): Call[] {
     const builder = new BatchBuilder(this.#configFor(calls[0] as Call), this.#templates, calls.length);
     let count = 0;
     for (; count < calls.length && builder.weight < BATCH_WEIGHT; count++) {
       const call = calls[count] as Call;
       builder.add(call.input.Key, this.#fieldsOf(call));
     }
-    const lines = asBuffer(
-      signInLanes(threadKernel() as NonNullable<ReturnType<typeof threadKernel>>, builder.pack()),
-    );
-    // Each URL is a string of its own. A slice of a longer one would keep all of that alive.
-    for (let at = 0, start = 0; at < count; at++) {
-      const end = lines.indexOf(LINE_FEED, start);
-      (calls[at] as Call).outcome = lines.toString('latin1', start, end);
-      start = end + 1;
-    }
-    return calls.slice(0, count);
+    const taken = calls.slice(0, count);
+    signBatch(kernel, builder.pack(), taken);
+    return taken;
   }
 
   #configFor({ options: { time } }: Call): SigningConfig {

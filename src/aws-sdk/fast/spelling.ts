@@ -10,13 +10,17 @@ export function identityOf(value: object): string {
   return identity;
 }
 
+function isPrimitive(value: unknown): boolean {
+  return value === null || (typeof value !== 'object' && typeof value !== 'function');
+}
+
 /** Deeper data is no setting of the SDK's, and may hold itself. */
 const DEEPEST = 4;
 
 /** Text that is equal only for equal data. What is not plain data is spelt by `spellOther`. */
 export function spell(value: unknown, spellOther: (value: object) => string, depth = 0): string {
   if (typeof value === 'string') return JSON.stringify(value);
-  if (Object(value) !== value) return `${typeof value} ${String(value)}`;
+  if (isPrimitive(value)) return `${typeof value} ${String(value)}`;
   if (value instanceof URL) return `URL ${JSON.stringify(value)}`;
   if (depth === DEEPEST || !(Array.isArray(value) || isPlain(value))) return spellOther(value as object);
   let text = Array.isArray(value) ? '[' : '{';
@@ -27,7 +31,7 @@ export function spell(value: unknown, spellOther: (value: object) => string, dep
 
 /** Compares entry by entry. What is not plain data is compared by `areOthersAlike`. */
 export function areAlike(a: unknown, b: unknown, areOthersAlike: (a: object, b: object) => boolean): boolean {
-  if (Object(a) !== a || Object(b) !== b) return a === b;
+  if (isPrimitive(a) || isPrimitive(b)) return a === b;
   if (!(isPlain(a) ? isPlain(b) : Array.isArray(a) && Array.isArray(b)))
     return areOthersAlike(a as object, b as object);
   const [ones, others] = [a, b] as [Record<string, unknown>, Record<string, unknown>];

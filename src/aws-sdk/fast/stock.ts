@@ -12,6 +12,7 @@ import { type Fallback, fallback, isFallback } from '../route.js';
 import type { Fields, S3Command } from '../types.js';
 import {
   holdsOnly,
+  isSamePlace,
   isUnreached,
   listMiddleware,
   type Middleware,
@@ -52,6 +53,7 @@ const STOCK_CLIENT = new S3Client({
 });
 /** The settings of a new client. */
 export const STOCK = STOCK_CLIENT.config as unknown as Fields;
+const STOCK_STACK = listMiddleware(STOCK_CLIENT.middlewareStack);
 const CLIENT_MIDDLEWARE = sourcesOf(STOCK_CLIENT.middlewareStack);
 const NO_PLACES: Place[] = [];
 
@@ -71,9 +73,14 @@ function findForeign(owner: string, all: Middleware[], sources: Sources): Place[
     : foreign;
 }
 
-export function customInClient(middleware: Middleware[]): Fallback | undefined {
-  const foreign = findForeign('client', middleware, CLIENT_MIDDLEWARE);
-  return isFallback(foreign) ? foreign : undefined;
+/** Text that is equal for two stacks only if presigning does the same with both. */
+export function spellClientStack(all: Middleware[]): string | Fallback {
+  const foreign = findForeign('client', all, CLIENT_MIDDLEWARE);
+  if (isFallback(foreign)) return foreign;
+  const isStock =
+    all.length === STOCK_STACK.length &&
+    all.every(({ place }, at) => isSamePlace(place, STOCK_STACK[at]?.place));
+  return isStock ? '' : JSON.stringify(all.map(({ place }) => place));
 }
 
 /** Gives the places of the command's own middleware, if presigning reaches none of it. */
@@ -91,10 +98,10 @@ function commandMiddleware({ Command }: Operation): Sources {
   return sourcesOf(command.middlewareStack);
 }
 
-let genuinePresign: unknown;
+let genuinePresign: unknown = null;
 
 export function isPresignerSpiedOn(): boolean {
-  const { presign } = S3RequestPresigner.prototype;
+  const presign = S3RequestPresigner?.prototype?.presign;
   if (presign !== genuinePresign && String(presign).includes('unhoistableHeaders')) genuinePresign = presign;
   return presign !== genuinePresign;
 }
