@@ -1,11 +1,12 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
-import { beforeAll, describe, expect, it } from 'vitest';
+import { beforeAll, describe, expect, inject, it } from 'vitest';
 import { installWithSdk, VERSIONS } from '../aws-sdk/sdks.js';
 import { ROOT, run } from '../support/command.js';
 import { credentials, date, scratchFolder } from '../support/fixtures.js';
+import { sh, tool } from './npm.js';
 
 const { folder } = scratchFolder();
 const env = { AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true', AWS_EC2_METADATA_DISABLED: 'true' };
@@ -107,4 +108,43 @@ describe.each(Object.keys(VERSIONS))('beside the %s SDK', (version) => {
     });
     expect(status, stdout).toBe(0);
   });
+});
+
+it('installs beside an SDK that is pinned at an old version', () => {
+  const app = join(folder, 'pinned');
+  const dependencies = {
+    '@aws-sdk/client-s3': '3.600.0',
+    '@aws-sdk/credential-provider-ini': '3.598.0',
+    '@aws-sdk/s3-request-presigner': '3.600.0',
+  };
+  mkdirSync(app);
+  writeFileSync(join(app, 'package.json'), JSON.stringify({ dependencies }));
+  sh(app, 'npm', 'install', '--prefer-offline', '--package-lock-only', '--ignore-scripts', inject('tarball'));
+  const { packages } = JSON.parse(readFileSync(join(app, 'package-lock.json'), 'utf8'));
+  expect(packages).toMatchObject({
+    'node_modules/signpool': {},
+    'node_modules/@aws-sdk/client-s3': { version: '3.600.0' },
+  });
+});
+
+it('adds at most 100 kB to a bundle', () => {
+  const { outputFiles } = buildSync({
+    stdin: { contents: "export * from 'signpool/aws-sdk';", resolveDir: ROOT },
+    bundle: true,
+    minify: true,
+    platform: 'node',
+    external: ['@aws-sdk/*'],
+    write: false,
+  });
+  expect(outputFiles[0].contents.length).toBeLessThanOrEqual(100_000);
+});
+
+it('leaves a client that X-Ray has captured to the SDK', async () => {
+  const program = `
+    ${header(([names, from]) => `const ${names} = require('${from}');`)}
+    const { captureAWSv3Client } = require(${JSON.stringify(tool('aws-xray-sdk-core'))});
+    const client = new S3Client({ region: 'eu-west-1', credentials: ${JSON.stringify(credentials)} });
+    explain(captureAWSv3Client(client), new GetObjectCommand({ Bucket: 'photos', Key: 'a' })).then(({ message }) => console.log(message));`;
+  const { stdout } = await run(process.execPath, ['-e', program], { cwd: ROOT, env });
+  expect(stdout).toBe('The client has the middleware "XRaySDKInstrumentation".\n');
 });
