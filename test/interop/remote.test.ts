@@ -5,7 +5,7 @@ import { CreateBucketCommand, PutObjectCommand, S3Client } from '@aws-sdk/client
 import { Upload } from '@aws-sdk/lib-storage';
 import { SigningPool } from 'signpool';
 import { audit, listObjects } from 'signpool/remote';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { run, signpool } from '../support/command.js';
 import { collect, credentials, hexDigest, MIB, scratchFolder, seededBytes } from '../support/fixtures.js';
 import { cephPrograms, startCeph } from './ceph.js';
@@ -98,7 +98,7 @@ async function statusesUnder(prefix) {
 
 const ALL_SAME = Object.fromEntries(Object.keys(FILES).map((name) => [name, 'same']));
 
-it('lists several pages of awkward keys exactly', async () => {
+it('lists awkward keys exactly, in ranges as page after page', async () => {
   const awkward = [
     '007',
     '1e3',
@@ -112,7 +112,7 @@ it('lists several pages of awkward keys exactly', async () => {
     '/x//',
     '\\',
   ];
-  const keys = Array.from({ length: 2100 }, (_, at) => {
+  const keys = Array.from({ length: 4100 }, (_, at) => {
     const text = awkward[at % awkward.length];
     return at < awkward.length ? `list +/${text}` : `list +/${text}${at}${text}`;
   });
@@ -123,10 +123,25 @@ it('lists several pages of awkward keys exactly', async () => {
   };
   await Promise.all(Array.from({ length: 8 }, upload));
 
+  const sent = vi.fn(fetch);
   const listed = await collect(listObjects(bucket, { prefix: 'list +/' }));
+  expect(await collect(listObjects(bucket, { prefix: 'list +/', concurrency: 1 }))).toEqual(listed);
+  expect(await collect(listObjects(bucket, { prefix: 'list +/', fetch: sent }))).toEqual(listed);
+  expect(sent.mock.calls.filter(([url]) => url.includes('start-after')).length).toBeGreaterThan(1);
   expect(listed.map(({ key }) => key).sort()).toEqual(keys.sort());
   for (const { key, size, etag } of listed)
     expect([size, etag]).toEqual([Buffer.byteLength(key), hexDigest('md5', key)]);
+});
+
+it('tells presign which keys are there', async () => {
+  await sdk.send(new PutObjectCommand({ Bucket, Key: 'there/a b+é', Body: '' }));
+  const args = ['presign', '--must-exist', '--keep-going', '--region', region, '--endpoint', endpoint];
+  const input = 'there/a b+é\nthere/not\n';
+  expect(await signpool([...args, '--bucket', Bucket], { input })).toMatchObject({
+    stdout: expect.stringMatching(/^.*there\/a%20b.*\n$/),
+    stderr: expect.stringMatching(/^.*stdin:2: .*NO_SUCH_KEY]\n$/),
+  });
+  expect((await signpool([...args, '--bucket', 'missing'], { input })).stderr).toContain('NO_SUCH_BUCKET');
 });
 
 it('names the cause of a refusal', async () => {
