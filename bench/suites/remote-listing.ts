@@ -13,11 +13,13 @@ import { TARGETS } from '../workload.js';
 
 const KEYS = 300_000;
 const PAGE_MS = 150;
-const CASES: Record<Layout, { title: string; times: number; requests: number; rounds: number }> = {
-  hashes: { title: 'hashes', times: 8, requests: 2, rounds: 3 },
-  dates: { title: 'date folders', times: 8, requests: 2, rounds: 3 },
-  users: { title: 'users of uneven size', times: 8, requests: 2, rounds: 3 },
-  tree: { title: 'a tree of real file names', times: 3, requests: 4, rounds: 1 },
+/** Page after page takes most of a minute, which leaves a piece time for one round of the others. */
+const ROUNDS = process.env.LISTING ? 1 : 3;
+const CASES: Record<Layout, { title: string; times: number; requests: number }> = {
+  hashes: { title: 'hashes', times: 8, requests: 2 },
+  dates: { title: 'date folders', times: 8, requests: 2 },
+  users: { title: 'users of uneven size', times: 8, requests: 2 },
+  tree: { title: 'a tree of real file names', times: 3, requests: 4 },
 };
 
 const run = promisify(execFile);
@@ -76,14 +78,14 @@ function listers(endpoint: string, keys: string[]) {
 }
 
 async function speed(results: Results, layout: Layout): Promise<void> {
-  const { title, times, requests, rounds } = CASES[layout];
+  const { title, times, requests } = CASES[layout];
   const keys = sortedKeys(layout, KEYS);
   await withStore({ keys }, PAGE_MS, async (endpoint) => {
     const { library, command, rclone } = listers(endpoint, keys);
     const pagesServed = async (): Promise<number> =>
       Number(await (await fetch(endpoint, { headers: { connection: 'close' } })).text());
     const turns: Record<'library' | 'pages' | 'command', number>[] = [];
-    for (let round = 0; round < rounds; round++) {
+    for (let round = 0; round < ROUNDS; round++) {
       await pagesServed();
       turns.push({ library: await library('default'), pages: await pagesServed(), command: command() });
     }
@@ -130,7 +132,7 @@ async function memory(results: Results): Promise<void> {
   });
 }
 
-/** About seven minutes. LISTING=hashes,memory runs some of the pieces, each in under 100 s. */
+/** About eight minutes. LISTING=hashes,memory runs some of the pieces, each in under 100 s. */
 export async function listing(results: Results): Promise<void> {
   const all = [...Object.keys(CASES), 'memory'];
   for (const piece of process.env.LISTING?.split(',') ?? all) {
