@@ -4,10 +4,10 @@ import { asBuffer } from '../../engines/buffers.js';
 import { describe, messageOf, SignpoolError } from '../../errors.js';
 import { badInput, InputError, UsageError } from '../problems.js';
 import { badRow, type Cell, leftOut, type ReadOptions, type Row } from '../row.js';
+import { findColumns, type KnownColumns, keyCandidates } from '../tables/column-names.js';
+import { NULL_KEYS, rowMaker } from '../tables/rows.js';
 import { type Bytes, displayName } from '../text/bytes.js';
 import { decodeLosslessly, encodeLosslessly } from '../text/raw-names.js';
-import { findColumns, type KnownColumns, keyCandidates } from './column-names.js';
-import { NULL_KEYS, rowMaker } from './rows.js';
 
 const BLOCK_ROWS = 2048;
 const SAMPLE_ROWS = 50;
@@ -97,7 +97,7 @@ async function findKeys(
 }
 
 async function openTable(path: string, bytes: Bytes): Promise<Table> {
-  const library = await import('./parquet-library.js');
+  const library = await import('./table.js');
   const explain = (error: unknown): never => {
     if (error instanceof SignpoolError || error instanceof InputError) throw error;
     const message = `This Parquet file is damaged, or of a kind that cannot be read (${messageOf(error)}).`;
