@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { parquetWriteBuffer } from 'hyparquet-writer';
 import { expect, it } from 'vitest';
 import { readBlocks } from '../../src/lists/index.js';
 import { readJsonArray } from '../../src/lists/json/arrays.js';
@@ -106,5 +107,23 @@ it('gives rows or a clear error for any damage, and never a key that the file do
         expect(row.problem ?? bytes.includes(row.key)).toBeTruthy();
     },
   );
+  await fc.assert(property, any.seeded(3000));
+});
+
+it('gives rows or a clear error for damaged Parquet', async () => {
+  const data = Array.from({ length: 40 }, (_, at) => (at % 7 ? `a/${at % 3}` : null));
+  const samples = ['PLAIN', 'RLE_DICTIONARY', 'DELTA_BYTE_ARRAY'].map((encoding) =>
+    parquetWriteBuffer({ columnData: [{ name: 'key', data, encoding }], codec: 'UNCOMPRESSED' }),
+  );
+  const edit = fc.tuple(
+    fc.nat(),
+    fc.oneof(fc.uint8Array({ maxLength: 2 }), fc.constant([254, 255, 255, 127])),
+  );
+  const property = fc.asyncProperty(fc.constantFrom(...samples), edit, async (sample, [seed, changed]) => {
+    const bytes = Buffer.from(sample.slice());
+    bytes.set(changed, 5 + (seed % (bytes.length - 9)));
+    const outcome = await collect(readBlocks(write('f', bytes), options)).catch((error) => error);
+    expect([Array, InputError, UsageError]).toContain(outcome.constructor);
+  });
   await fc.assert(property, any.seeded(3000));
 });
