@@ -251,6 +251,7 @@ describe('an inventory', () => {
     [{ files: [good, { ...good, size: 1 }] }, /size is \d+, but the manifest says 1/],
     [{ files: [good, { ...good, MD5checksum: '0' }] }, /MD5/],
     [{ files: [{ key: good.key, size: `${good.size}`, md5Checksum: '0' }] }, /MD5/],
+    [{ files: [good, good] }, /twice/],
     [{ sourceAppid: '1250000000' }, /--provider cos/],
     [{ fileSchema: 'Appid, Bucket, Key' }, /--provider cos/],
     [{ version: '2019-09-01' }, /--provider oss/],

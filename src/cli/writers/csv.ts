@@ -8,6 +8,7 @@ const NEEDS_CARE = /^[=+\-@\t\r ]|[",;\t\r\n]/;
 const NEEDS_QUOTES = /[",;\t\r\n]/;
 const FORMULA = /^(?:[\t\r]|\s*[=+\-@])/;
 const NUMBER = /^-\d+(?:\.\d+)?$/;
+const MOST_FILLED_COLUMNS = 16_384;
 
 /** The first records fix the columns, because the header has to go out before the rest are read. */
 export class CsvWriter {
@@ -24,8 +25,9 @@ export class CsvWriter {
     const records = this.#columns.length > 0 ? [] : candidates.filter((record) => record !== undefined);
     const [first] = records;
     if (!first) return '';
+    const own = new Set(first.names);
     const others = new Set(records.flatMap(({ names }) => (names === first.names ? [] : names)));
-    this.#columns = [...first.names, ...[...others].filter((name) => !first.names.includes(name))];
+    this.#columns = [...first.names, ...[...others].filter((name) => !own.has(name))];
     return this.#join(this.#columns);
   }
 
@@ -38,13 +40,18 @@ export class CsvWriter {
       this.#sameAsColumns = names;
       return this.#join(cells, urlAt);
     }
-    const stray = names.find((name) => !columns.includes(name));
+    // Each short row would cost as much as the header.
+    if (columns.length > MOST_FILLED_COLUMNS)
+      throw badInput('Rows of over 16,384 columns must all have the same. Use --to jsonl.', 'LIMIT_EXCEEDED');
+    const known = new Set(columns);
+    const stray = names.find((name) => !known.has(name));
     if (stray !== undefined) {
       throw badInput(
         `The first rows had no ${describe(stray)} column, so the CSV header lacks it. Use --to jsonl.`,
       );
     }
-    return this.#join(columns.map((name) => cells[names.indexOf(name)] ?? ''));
+    const byName = new Map(names.map((name, at) => [name, cells[at]]));
+    return this.#join(columns.map((name) => byName.get(name) ?? ''));
   }
 
   /** Our URL is most of a line, and never needs quoting. */

@@ -22,6 +22,7 @@ const SURE: readonly Sign[] = [
   COLUMNS,
   ['have named values', String.raw`^\s*"\w+"\s*:|^(?:\s+|- )\w+: `],
   ['are markup', String.raw`^\s*(?:<[\w/].*>\s*$|[-*] \S)`],
+  ['have nothing but delimiters', '^[,;|]+$', '--from csv'],
   ['have cells in quotes', '^"[^"]*"[,;|]["\\d]', '--column for a table'],
 ];
 const SIGNS: readonly Sign[] = [

@@ -13,10 +13,13 @@ import { encodedRowParser } from './encoded-rows.js';
 
 const BUCKET_NAME = /^(?=.*[a-z])[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$/;
 const ESCAPE = /%[0-9A-F]{2}/i;
-/** Encoding leaves none of these. Two spaces in a row are rarer than the name c++. */
-const UNENCODED = /[^!-~]|\+\+(?!.*%)/;
 const USUAL_VERSION = /^(?:null|\S{20,})?$/;
 const FLAGS = 'Give --column 2 for plain keys, or --from inventory for buckets and URL-encoded keys.';
+
+/** Encoding leaves only visible ASCII. Two spaces in a row are rarer than the name c++. */
+function isUnencoded(key: string): boolean {
+  return /[^!-~]/.test(key) || key.includes('++', key.lastIndexOf('%'));
+}
 
 export function batchManifestParser(file: string, sample: Sample, { warn }: ReadOptions): ParseRecord<Row> {
   const plain = encodedRowParser(file, ['bucket', 'key'], false, warn);
@@ -48,13 +51,13 @@ export function guessedManifestParser(file: string, sample: Sample, options: Rea
   const { bucket, warn } = options;
   const rows = sample.records.map(({ cells }) => cells);
   const firstBucket = rows[0]?.[0];
-  const hasPlainKeys = rows.some(([, key = '']) => UNENCODED.test(key));
+  const hasPlainKeys = rows.some(([, key = '']) => isUnencoded(key));
   const hasEscapes = !hasPlainKeys && rows.some(([, key = '']) => ESCAPE.test(key));
   const hasBuckets = hasEscapes || firstBucket === bucket || /manifest/i.test(basename(file));
 
   function doubt([name, key = '']: string[]): string | undefined {
     if (!hasBuckets && name !== firstBucket) return `The first column may hold buckets or labels. ${FLAGS}`;
-    if (!hasEscapes && /[+%]/.test(key) && (hasPlainKeys || UNENCODED.test(key)))
+    if (!hasEscapes && /[+%]/.test(key) && (hasPlainKeys || isUnencoded(key)))
       return `The key ${describe(key)} may or may not be URL-encoded. ${FLAGS}`;
     return undefined;
   }

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import { isRecord } from '../../checks.js';
-import { describe } from '../../errors.js';
+import { describe, type ErrorCode } from '../../errors.js';
 import type { ProviderName } from '../../signing/types.js';
 import { checkProvider } from '../addresses/url.js';
 import { readParquet } from '../parquet/rows.js';
@@ -35,11 +35,13 @@ export async function* readInventory(
   options: ReadOptions,
 ): AsyncGenerator<Block> {
   const name = displayName(path);
-  const broken = (message: string): InputError => new InputError(name, badInput(message));
+  const broken = (message: string, code?: ErrorCode): InputError =>
+    new InputError(name, badInput(message, code));
   let text = '';
   for await (const chunk of chunks) {
     text += chunk;
-    if (text.length > MAX_MANIFEST_CHARACTERS) throw broken('This is too long for a manifest.json.');
+    if (text.length > MAX_MANIFEST_CHARACTERS)
+      throw broken('This is too long for a manifest.json.', 'LIMIT_EXCEEDED');
   }
   const manifest = parseObject(text) ?? {};
   const { fileFormat = 'CSV', fileSchema, files } = manifest;
@@ -54,7 +56,12 @@ export async function* readInventory(
 
   // All are checked first, so that a missing or damaged one stops the run before it has any output.
   const dataFiles = files.map((entry: unknown) => findDataFile(name, dirname(path), entry));
-  for (const dataFile of dataFiles) await checkDataFile(dataFile, options.warn);
+  const checked = new Set<string>();
+  for (const dataFile of dataFiles) {
+    await checkDataFile(dataFile, options.warn);
+    if (checked.has(dataFile.path)) throw broken(`It lists ${dataFile.path} twice.`);
+    checked.add(dataFile.path);
+  }
   for (const { path: file } of dataFiles) {
     const blocks =
       format === 'csv'

@@ -6,8 +6,8 @@ import { JsonScanner } from './scanner.js';
 /** The text around the arrays that hold the items. */
 export interface JsonFrame {
   /**
-   * Given the text so far, with earlier arrays emptied, which ends in a bracket: how to read the items of the
-   * array that opens there. Undefined if it holds none.
+   * Given the end of the text so far, with earlier arrays emptied, which is a bracket: how to read the items of
+   * the array that opens there. Undefined if it holds none.
    */
   open(text: string): ParseLine<Row> | undefined;
   /** Given all of the text: what is wrong with it, if anything. */
@@ -15,6 +15,8 @@ export interface JsonFrame {
 }
 
 const MAX_FRAME_CHARACTERS = 2 ** 25;
+/** Searching all of the frame at each bracket would take quadratic time. */
+const TAIL_CHARACTERS = 64;
 
 /** Reads arrays an element at a time, so that they can be of any length. */
 export async function* readJsonArrays(
@@ -24,7 +26,7 @@ export async function* readJsonArrays(
 ): AsyncGenerator<Row[]> {
   const scanner = new JsonScanner();
   let parse: ParseLine<Row> | undefined;
-  let [around, element] = ['', ''];
+  let [around, tail, element] = ['', '', ''];
   let isFirst = true;
   let line = 1;
   const broken = (message: string): InputError => new InputError(`${file}:${line}`, badInput(message));
@@ -49,12 +51,14 @@ export async function* readJsonArrays(
         element += chunk.slice(from, end);
         const row = found < 0 ? undefined : finishElement(parse, chunk[end]);
         if (row) rows.push(row);
-        if (chunk[end] === ']') [parse, around] = [undefined, `${around}]`];
+        if (chunk[end] === ']') [parse, around, tail] = [undefined, `${around}]`, ']'];
       } else {
         const text = chunk.slice(from, end + 1);
         line += countLineEnds(text);
-        around += text.replace(/\s{2,}/g, ' ');
-        if (found >= 0) [parse, isFirst] = [frame.open(around), true];
+        const squeezed = text.replace(/\s{2,}/g, ' ');
+        around += squeezed;
+        tail = (tail + squeezed).slice(-TAIL_CHARACTERS);
+        if (found >= 0) [parse, isFirst] = [frame.open(tail), true];
       }
       from = end + 1;
     }

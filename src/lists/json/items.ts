@@ -9,7 +9,7 @@ import type { ParseLine } from '../text/lines.js';
 
 type Item = Record<string, unknown>;
 
-const MOST_SHAPES = 1024;
+const MOST_SHAPE_CHARACTERS = 2 ** 20;
 
 interface Shape {
   known: KnownColumns;
@@ -19,6 +19,7 @@ interface Shape {
 /** Reads a key or an item from its JSON text. The library checks the item's fields. */
 export function jsonItemParser(file: string, options: ReadOptions): ParseLine<Row> {
   const shapes = new Map<string, Shape>();
+  let characters = 0;
 
   function shapeOf(line: number, item: Item): Shape {
     const names = Object.keys(item);
@@ -29,7 +30,11 @@ export function jsonItemParser(file: string, options: ReadOptions): ParseLine<Ro
     const column = options.column ?? listing?.fields[0];
     const table = { names, rows: [Object.values(item)] };
     shape = { known: findColumns(`${file}:${line}`, table, { ...options, column }), listing };
-    if (shapes.size > MOST_SHAPES) shapes.clear();
+    characters += id.length;
+    if (characters > MOST_SHAPE_CHARACTERS) {
+      shapes.clear();
+      characters = 0;
+    }
     shapes.set(id, shape);
     return shape;
   }

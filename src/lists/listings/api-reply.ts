@@ -42,7 +42,7 @@ export function readApiReply(
     ['CommonPrefixes', () => leftOut(warn, NOT_RECURSIVE)],
   ]);
   return readJsonArrays(file, chunks, {
-    open: (text) => parsers.get(ARRAY_NAME.exec(text.slice(-64))?.[1]),
+    open: (text) => parsers.get(ARRAY_NAME.exec(text)?.[1]),
     close(text) {
       const last = parsePages(text)?.at(-1);
       if (!last) return 'The listing is cut off, or is not valid JSON.';

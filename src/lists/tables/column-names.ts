@@ -73,10 +73,12 @@ function guessColumns({ names, rows }: Columns, options: ReadOptions): number[] 
   };
   const where = (test: (name: string, at: number) => boolean): number[] =>
     names.flatMap((name, at) => (!looksLikeKey(name) && test(name, at) ? at : []));
-  const isSameKey = (address: unknown, other: unknown): boolean => {
-    const key = keyInAStore(address, options);
-    return other === `'${key}` || key === (keyInAStore(other, options) ?? other);
-  };
+  // Our CSV output may put an apostrophe before a key.
+  const keysIn = (at: number): string =>
+    rows
+      .map(({ [at]: cell }) => keyInAStore(cell, options) ?? String(cell))
+      .join('\0')
+      .replace(/(?<=^|\0)'/g, '');
 
   const [paths, labels] = [columnsNamed(names, PATH_NAMES), columnsNamed(names, LABEL_NAMES)];
   const keys = where(
@@ -87,11 +89,8 @@ function guessColumns({ names, rows }: Columns, options: ReadOptions): number[] 
   const addresses = where((_, at) => mostly(at, (row) => keyInAStore(row[at], options) !== undefined));
   // An address that only repeats another column, as the URL in our own output does, is no rival to it.
   const others = [...paths, ...keys, ...(names.includes('expires') ? labels : [])];
-  const repeats = (at: number): boolean =>
-    [...others, ...addresses.filter((earlier) => earlier < at)].some(
-      (other) => other !== at && rows.every((row) => isSameKey(row[at], row[other])),
-    );
-  const telling = [...keys, ...addresses.filter((at) => !repeats(at))];
+  const firstWith = new Map([...others, ...addresses].reverse().map((at) => [keysIn(at), at]));
+  const telling = [...keys, ...addresses.filter((at) => firstWith.get(keysIn(at)) === at)];
   return [...new Set([...paths, ...(telling.length > 0 ? telling : labels)])];
 }
 
@@ -103,7 +102,10 @@ export function findColumns(
 ): KnownColumns {
   const { names } = table;
   const { columns, isSure } = keyCandidates(table, options);
-  const shown = columns.map((at) => describe(names[at])).join(' and ');
+  const shown = columns
+    .slice(0, 8)
+    .map((at) => describe(names[at]))
+    .join(' and ');
   if (columns.length > 1)
     throw new UsageError(`${place}: ${shown} could each hold the keys. Name one with --column.`);
   if (!isSure && shown)
