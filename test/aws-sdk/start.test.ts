@@ -67,6 +67,23 @@ it('asks once for the calls of one context, and for each where a context is firs
   expect(result).toEqual([1, ['nobody', 'a', 'nobody', 'b'], ['c', 'd'], 1]);
 });
 
+it('tells tenants apart where a library has replaced Promise with one that passes for native', async () => {
+  const hosts = await inNewProcess(`
+    const storage = new (require('node:async_hooks').AsyncLocalStorage)();
+    const endpoint = () => 'https://' + storage.getStore() + '.example.com';
+    const shared = new S3Client({ region: 'eu-west-1', credentials: client.config.credentials, endpoint });
+    const Native = Promise;
+    const wrap = (promise) => ({ then: (...args) => promise.then(...args) });
+    globalThis.Promise = class extends Native {
+      static resolve = (value) => wrap(Native.resolve(value));
+      static toString = () => 'function Promise() { [native code] }';
+    };
+    const sign = async () => new URL(await getSignedUrl(shared, get('a'))).host.split('.')[1];
+    await storage.run('a', explain, shared, get('a'));
+    return Native.all(['a', 'b'].map((name) => storage.run(name, sign)));`);
+  expect(hosts).toEqual(['a', 'b']);
+});
+
 it('lets the event loop turn during a large batch, under fake timers too', async () => {
   const { turns, isRight } = await inNewProcess(
     `let turns = 0;
