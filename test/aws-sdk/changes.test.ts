@@ -66,6 +66,30 @@ describe.each(loadSdks())(
       expect(parameter(await expectSame(client), 'tag')).toBe('yes');
     });
 
+    it('stays fast once the client has sent a request, or has gained a setting', async () => {
+      const requestHandler = { handle: () => Promise.reject(new Error('Not sent')) };
+      const [client, routes] = [newClient({ requestHandler, maxAttempts: 1 }), watchRoutes()];
+      const sign = (Bucket) => getSignedUrl(client, command('GetObject', { Bucket }));
+      await sign('at-first');
+      await expect(client.send(get('a'))).rejects.toThrow('Not sent');
+      await sign('after-sending');
+      expect(routes.map(({ path }) => path)).toEqual(['fast', 'fast']);
+      client.config.owner = 'billing';
+      for (const _ of [1, 2]) await sign('after-a-setting');
+      expect(routes.at(-1).path).toBe('fast');
+    });
+
+    it('follows a checksum algorithm that is added in place', async () => {
+      const client = newClient();
+      await expectSame(client);
+      client.config.checksumAlgorithms ??= {};
+      client.config.checksumAlgorithms.CRC32 = class {
+        update() {}
+        digest = async () => Uint8Array.of(1, 2, 3, 4);
+      };
+      await expectSame(client);
+    });
+
     it('follows an endpoint in the environment', async () => {
       vi.stubEnv('AWS_ENDPOINT_URL_S3', 'http://127.0.0.1:9000');
       onTestFinished(() => vi.unstubAllEnvs());

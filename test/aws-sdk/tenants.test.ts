@@ -102,6 +102,32 @@ describe.each(loadSdks())(
       expect(await callAs(names, getSignedUrl, client)).toEqual(turns.map((turn) => expected[turn]));
     });
 
+    const clientOf = (name) =>
+      newClient({
+        endpoint: `https://${name}.example.com`,
+        credentials: { accessKeyId: `KEY${name}`, secretAccessKey: name },
+      });
+    const standIn = (find) => new Proxy({}, { get: (_, name) => find()[name] });
+
+    it.each([
+      ['a proxy, as request-scoped providers are', (own) => standIn(own)],
+      [
+        'a getter for the keys',
+        (own) => {
+          const client = newClient();
+          Object.defineProperty(client.config, 'credentials', { get: () => own().config.credentials });
+          return client;
+        },
+      ],
+    ])("gives each tenant its own client's URL through %s", async (_, share) => {
+      const [clients, names] = [{ a: clientOf('a'), b: clientOf('b') }, ['a', 'b', 'a']];
+      const client = share(() => clients[tenant()]);
+      const expected = await callAs(names, theirs, client);
+      expect(expected[0]).not.toEqual(expected[1]);
+      for (const presign of [getSignedUrl, getSignedUrl, asArray])
+        expect(await callAs(names, presign, client)).toEqual(expected);
+    });
+
     it('follows an endpoint that is changed in place', async () => {
       const endpoint = { protocol: 'https:', hostname: '', path: '/' };
       const client = newClient({ endpoint });

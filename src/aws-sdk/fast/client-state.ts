@@ -1,4 +1,3 @@
-import { isRecord } from '../../checks.js';
 import type { Credentials } from '../../signing/types.js';
 import { type Fallback, isFallback } from '../route.js';
 import { snapshot } from '../snapshot.js';
@@ -10,8 +9,8 @@ import { oddSetting, spellSettings } from './settings.js';
 import { areAlike } from './spelling.js';
 import { findTenant, type Tenant } from './tenant.js';
 
-/** The presigner reads these, and a new client lacks them. */
-const MAY_BE_ADDED = ['uriEscapePath', 'service'];
+/** A new client lacks these. The presigner reads the first two, and sending a request sets the others. */
+const MAY_BE_ADDED = ['uriEscapePath', 'service', 'signingName', 'signingRegion'];
 
 /** What is not plain data may have changed unseen. */
 const never = (): boolean => false;
@@ -26,8 +25,8 @@ export class ClientState {
   /** The settings to ask for each caller. */
   readonly providers: Provider[] = [];
   readonly credentials: () => Promise<Credentials>;
-  /** Settles once the settings that keep their answers have given them. */
-  readonly ready: Promise<ClientState | Fallback>;
+  /** A promise until the settings that keep their answers have given them. */
+  ready: ClientState | Promise<ClientState | Fallback>;
   readonly #names: string[];
   readonly #values: unknown[];
   readonly #hasOffset: boolean;
@@ -37,7 +36,7 @@ export class ClientState {
   readonly #keptAnswers: Fields = {};
   #settings = '';
   #hidden = '';
-  #hasFailed = false;
+  #isDiscarded = false;
   #last?: { answers: unknown[]; tenant: Tenant };
 
   constructor(client: Client) {
@@ -51,7 +50,7 @@ export class ClientState {
     this.#middleware = listMiddleware(client.middlewareStack);
     this.credentials = client.config.credentials;
     this.ready = this.#read(client, names).catch(() => {
-      this.#hasFailed = true;
+      this.discard();
       return SDK_FAILED;
     });
   }
@@ -71,7 +70,13 @@ export class ClientState {
     }
     this.#hidden = String(await readHidden(config));
     for (const [name, provider] of steady) this.#keptAnswers[name] = await provider();
+    this.ready = this;
     return this;
+  }
+
+  /** The next caller reads the client anew. */
+  discard(): void {
+    this.#isDiscarded = true;
   }
 
   isCurrent(client: Client): boolean {
@@ -79,7 +84,7 @@ export class ClientState {
     const [names, values] = [this.#names, this.#values];
     for (let at = 0; at < names.length; at++) if (config[names[at] as string] !== values[at]) return false;
     return (
-      !this.#hasFailed &&
+      !this.#isDiscarded &&
       holdsOnly(client.middlewareStack, this.#middleware) &&
       Boolean(config.systemClockOffset) === this.#hasOffset &&
       oddSetting(config)?.message === this.#oddity?.message
@@ -99,32 +104,17 @@ export class ClientState {
   }
 }
 
-/** All that is kept for a client, its secrets among it. It goes when the client does. */
-interface Memory {
-  state?: ClientState;
-  reading?: Promise<ClientState | Fallback>;
-}
+/** All that is kept for a client, its secrets among it. By its settings, as one proxy may stand for many clients. */
+const states = new WeakMap<Client['config'], ClientState>();
 
-const memories = new WeakMap<Client, Memory>();
-
-/** The calls of one tick share one look at the client, which is taken after the last of them. */
-export function currentState(client: Client): Promise<ClientState | Fallback> | Fallback {
-  let memory = memories.get(client);
-  if (!memory) {
-    if (!isRecord(client)) return SDK_FAILED;
-    memory = {};
-    memories.set(client, memory);
-  }
-  memory.reading ??= read(client, memory);
-  return memory.reading;
-}
-
-async function read(client: Client, memory: Memory): Promise<ClientState | Fallback> {
-  await undefined;
-  memory.reading = undefined;
+export function currentState(client: Client): ClientState | Fallback | Promise<ClientState | Fallback> {
   try {
-    if (!memory.state?.isCurrent(client)) memory.state = new ClientState(client);
-    return await memory.state.ready;
+    let state = states.get(client.config);
+    if (!state?.isCurrent(client)) {
+      state = new ClientState(client);
+      states.set(client.config, state);
+    }
+    return state.ready;
   } catch {
     return SDK_FAILED;
   }

@@ -8,6 +8,8 @@ import { STOCK, spellClientStack } from './stock.js';
 const STOCK_NAMES = Object.keys(STOCK);
 /** Settings that are code, and are given the request or its key. */
 const HOOKS = ['endpointProvider', 'httpAuthSchemeProvider', 'protocol', 'signer', 'signerConstructor'];
+/** Settings whose entries can be changed in place. A new client has none in them. */
+const TABLES = ['clientContextParams', 'checksumAlgorithms'];
 
 /** Each client gets closures and instances of its own, so those are compared by their code. */
 function haveOneCode(a: object, b: object): boolean {
@@ -25,8 +27,8 @@ function isStock(name: string, value: unknown): boolean {
 export function oddSetting(config: Fields): Fallback | undefined {
   if (typeof config.credentials !== 'function')
     return fallback('client', 'The client has no credential provider.');
-  for (const _ in config.clientContextParams as object)
-    return fallback('client', 'The client has clientContextParams.');
+  for (const name of TABLES)
+    for (const _ in config[name] as object) return fallback('client', `The client has ${name}.`);
   if (!config.serviceConfiguredEndpoint && looksForEndpoint(config))
     return fallback(
       'client',
