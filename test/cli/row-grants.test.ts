@@ -23,6 +23,7 @@ it.each([
   [{ method: 'GET' }, { method: 'HEAD' }, 'warned of'],
   [{ expiresIn: 61 }, { expiresIn: 60 }, 'warned of'],
   [{ expiresIn: 3601 }, {}, 'warned of'],
+  [{ key: undefined, root: true }, { method: 'GET' }, 'warned of'],
   [{ method: 'get', expiresIn: 3600 }, {}, 'taken'],
   [{ method: 'PUT', expiresIn: 5 }, { method: 'put', expiresIn: 60 }, 'taken'],
 ])('a row with %j under %j is %s', (fields, options, outcome) => {

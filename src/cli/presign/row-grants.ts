@@ -8,6 +8,7 @@ import { warn } from '../terminal.js';
 
 const READS = ['GET', 'HEAD'];
 const WRITES = ['PUT', 'POST', 'PATCH', 'DELETE'];
+const ROOT = 'This row sets "root", so its URL is for the whole bucket, and may list it.';
 const ADVICE = "Give --keys-only to ignore the rows' own fields.";
 
 /** No row gets more than the flags grant in silence, and none may write where they ask only to read. */
@@ -15,7 +16,9 @@ export function checkGrants({ file, rows }: Block, options: SignOptions): void {
   const given = options.method?.toUpperCase();
   const longestLife = options.expiresIn ?? DEFAULT_EXPIRY;
   for (const row of rows) {
-    if (row.problem || (row.method === undefined && row.expiresIn === undefined)) continue;
+    if (row.problem) continue;
+    if (row.root) warn(`${file}:${row.line}: ${ROOT} ${ADVICE}`, 'root rows');
+    if (row.method === undefined && row.expiresIn === undefined) continue;
     const method = typeof row.method === 'string' ? row.method.toUpperCase() : undefined;
     if (method && given && READS.includes(given) && WRITES.includes(method)) {
       row.problem = badInput(
