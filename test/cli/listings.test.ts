@@ -125,6 +125,8 @@ it('reads a reply with its members in any order, and not an item that is like on
   for (const item of [
     { Contents: contents, key: 'a' },
     { path: 'a', Versions: [{ id: 1 }] },
+    { path: 'a', IsTruncated: false },
+    { file: 'a', $metadata: {} },
   ])
     expect((await read(write('list', JSON.stringify(item)))).keys).toEqual(['a']);
 });

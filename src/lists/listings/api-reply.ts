@@ -19,8 +19,10 @@ export function isApiReply(head: string, options: ReadOptions): boolean {
   const names = members.map(([name]) => name);
   const { columns, isSure } = keyCandidates({ names, rows: [] }, options);
   if (isSure && columns.length > 0) return false;
+  // A reply's "Name" is its bucket's.
+  const mayBeItem = columns.some((at) => names[at] !== 'Name');
   const isTelling = ([name, value]: [string, string]): boolean =>
-    OWN_NAME.test(name) || (LIST_NAME.test(name) && LIST.test(value));
+    LIST_NAME.test(name) ? LIST.test(value) : !mayBeItem && OWN_NAME.test(name);
   return members.some(isTelling) || names.join() === 'Prefix';
 }
 
