@@ -30,7 +30,7 @@ export function refuseOtherContent({ file, text, lines }: Head): void {
   if (text.includes('\0'))
     throw new UsageError(`${file}: There are NUL characters. Give --from nul if they part the keys.`);
   if (DOCUMENT.test(text)) throw ambiguous(file, 'This is XML or HTML', 'export the keys as CSV or JSON');
-  if (lines[0] === '.:')
+  if (/^\.(?:\/.*)?:$/.test(lines[0] ?? ''))
     throw ambiguous(file, 'The lines stand under the names of their folders', 'use find');
   if (lines.length > 1 && lines.slice(0, 10).some((line) => TABLE_RULE.test(line)))
     throw ambiguous(

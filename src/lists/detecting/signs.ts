@@ -11,11 +11,16 @@ const AMOUNT = `(?:${SIZE}|${NUMBER})`;
 /** The number in "Camera 1 2024-03-04 10:11" is no size. */
 const TIME_AND_SIZE = String.raw`${TIME}${GAP}+${AMOUNT}|(?<![a-z] (?=\d\d? ))${AMOUNT}${GAP}+${TIME}`;
 
+const FOR_TABLES = "--column for a table, the manifest.json for an inventory's data";
 const COLUMNS: Sign = ['are set in columns', String.raw`\S {3,}\S`];
 /** No list of keys shows these. Each one more would refuse somebody's real list. */
 const SURE: readonly Sign[] = [
   ['have tabs', '\t', '--from tabs if they part the keys, --column for a table'],
-  ['have times and sizes', `(?:^|${GAP})(?:${TIME_AND_SIZE})(?:${GAP}|$)`, '--from ls for aws s3 ls'],
+  [
+    'have times and sizes',
+    `(?:^|${GAP})(?:${TIME_AND_SIZE})(?:${GAP}|$)`,
+    `--from ls for aws s3 ls, ${FOR_TABLES}`,
+  ],
   ['have file modes', String.raw`(?:^|\s)${MODE}\s|^100(?:644|755) (?:blob|[\da-f]{40}) `],
   ['have digests', String.raw`^\\?(?:${DIGEST}|(?=\d*[a-f])[\da-f]{8,}) [ *]\S`],
   ['start with sizes or counts', `^ {2,}${AMOUNT} `],
@@ -23,7 +28,7 @@ const SURE: readonly Sign[] = [
   ['have named values', String.raw`^\s*"\w+"\s*:|^(?:\s+|- )\w+: `],
   ['are markup', String.raw`^\s*(?:<[\w/].*>\s*$|[-*] \S)`],
   ['have nothing but delimiters', '^[,;|]+$', '--from csv'],
-  ['have cells in quotes', '^"[^"]*"[,;|]["\\d]', '--column for a table'],
+  ['have cells in quotes', '^"[^"]*"[,;|]["\\d]', FOR_TABLES],
 ];
 const SIGNS: readonly Sign[] = [
   ...SURE,
