@@ -1,11 +1,12 @@
 import { InputError } from '../problems.js';
 import { type Block, MAX_ROW_CHARACTERS, NOT_DECODED, type ReadOptions, rowFor, TOO_LONG } from '../row.js';
 
+/** Each takes a whole run, since a small gzip can hold a billion of them. */
 export const SEPARATORS = {
   /** As `find -print0` writes them. */
-  nul: /\0/,
+  nul: /\0+/,
   /** As the AWS CLI's `--output text` writes a list, a page a line. */
-  tabs: /[\t\r\n]/,
+  tabs: /[\t\r\n]+/,
 };
 
 /** Keys that something other than line ends parts. A row's line is its place in the list. */
