@@ -12,12 +12,16 @@ const parquet = (columnData, options) =>
 const joined = (count, cell) => Array.from({ length: count }, (_, at) => cell(at)).join();
 const addresses = joined(30_000, (at) => `s3://photos/${at}`);
 
-/** A page of one key whose header counts 60 million. */
+/** A page of one key whose header counts a billion. */
 function manyRows() {
   const count = 2 ** 20;
   const bytes = parquet([{ name: 'key', data: Array(count).fill('a') }], { pageSize: 2 ** 30 });
-  bytes.set([0x80, 0x9c, 0x9c, 0x39], bytes.indexOf(Buffer.of(0x15, 0x80, 0x80, 0x80, 0x01)) + 1);
-  return bytes;
+  const at = bytes.indexOf(Buffer.of(0x15, 0x80, 0x80, 0x80, 0x01)) + 1;
+  return Buffer.concat([
+    bytes.subarray(0, at),
+    Buffer.of(0x80, 0xa8, 0xd6, 0xb9, 0x07),
+    bytes.subarray(at + 4),
+  ]);
 }
 
 it.each([
@@ -63,4 +67,18 @@ it('writes more long Parquet cells than fit the heap', async () => {
   const path = write('notes.parquet', parquet(columns));
   const command = `"${process.execPath}" --max-old-space-size=128 "${COMMAND}" presign "${path}" ${S3.join(' ')}`;
   expect((await run('sh', ['-c', `${command} --to jsonl | wc -l`])).stdout.trim()).toBe('600');
+});
+
+it('reads 40 Parquet columns that each have a million rows in one page', async () => {
+  const data = Array(2 ** 20).fill('a');
+  const columns = Array.from({ length: 40 }, (_, at) => ({
+    name: at ? `c${at}` : 'key',
+    type: 'STRING',
+    data,
+  }));
+  const path = write('wide.parquet', parquet(columns, { pageSize: 2 ** 30 }));
+  const command = `"${process.execPath}" --max-old-space-size=128 "${COMMAND}" presign "${path}" ${S3.join(' ')}`;
+  expect((await run('sh', ['-c', `${command} --to csv | head -2`])).stdout).toContain(
+    `\n${'a,'.repeat(40)}https:`,
+  );
 });

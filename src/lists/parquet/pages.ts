@@ -1,29 +1,18 @@
 import type { ColumnMetaData, DecodedArray, PageHeader, SchemaTree } from 'hyparquet';
-import { assembleLists } from 'hyparquet/src/assemble.js';
 import { parquetHeader, readPage } from 'hyparquet/src/column.js';
 import { convert } from 'hyparquet/src/convert.js';
-import { readPlain } from 'hyparquet/src/plain.js';
-import { getMaxRepetitionLevel, isFlatColumn } from 'hyparquet/src/schema.js';
+import { getMaxRepetitionLevel } from 'hyparquet/src/schema.js';
 import { badInput } from '../problems.js';
+import { isIndexed, isSliced, slicesOf } from './slices.js';
 import type { Source } from './source.js';
 import { checkStruct } from './thrift.js';
-import {
-  checkHeader,
-  contentsOf,
-  countValues,
-  type PageParts,
-  partsOf,
-  readerOf,
-  repeatedBytes,
-  unpack,
-} from './unpack.js';
-import { type Decoder, decoderOf } from './values.js';
+import { checkHeader, contentsOf, partsOf, readerOf, repeatedBytes, unpack } from './unpack.js';
+import { decoderOf } from './values.js';
 
-export const SLICE_ROWS = 2048;
 /** Inventories have pages of about 1 MiB, and DuckDB's end at 100 MiB. */
 const MOST_BYTES = 2 ** 30;
 /** What a decoded value takes on the heap, roughly. A string is a view of its page first. */
-const BYTES_EACH = { number: 32, string: 128, levelOfNesting: 32 };
+const BYTES_EACH = { level: 1, index: 4, number: 32, string: 128, levelOfNesting: 32 };
 
 /** The memory that the open pages of all columns take, by estimate. */
 export interface Budget {
@@ -60,8 +49,8 @@ export function* readPages(
       continue;
     }
     const parts = partsOf(page, header, path);
-    if (isPlain(header, path)) {
-      yield* plainSlices(parts, decoder);
+    if (isSliced(header, path)) {
+      yield* slicesOf(parts, header, decoder, dictionary);
       budget.spent -= cost;
       continue;
     }
@@ -94,31 +83,12 @@ function readHeader(source: Source, at: number, end: number): { header: PageHead
 
 function costOf(header: PageHeader, path: SchemaTree[]): number {
   const { compressed_page_size: packed, uncompressed_page_size: size } = header;
-  const { count, encoding } = contentsOf(header);
-  if (isPlain(header, path)) return packed + 2 * size + count;
-  const isIndexed = header.type !== 'DICTIONARY_PAGE' && encoding.endsWith('_DICTIONARY');
-  const isString = !isIndexed && path.at(-1)?.element.type?.endsWith('BYTE_ARRAY');
+  const { count } = contentsOf(header);
+  if (isSliced(header, path))
+    return packed + 2 * size + count * (BYTES_EACH.level + (isIndexed(header) ? BYTES_EACH.index : 0));
+  const isString = !isIndexed(header) && path.at(-1)?.element.type?.endsWith('BYTE_ARRAY');
   const each = BYTES_EACH[isString ? 'string' : 'number'] + (path.length - 2) * BYTES_EACH.levelOfNesting;
   return packed + 2 * size + count * each;
-}
-
-/** The largest pages are of this kind, which has a value a row and can be decoded a little at a time. */
-function isPlain(header: PageHeader, path: SchemaTree[]): boolean {
-  const isFlat = isFlatColumn(path) && path[1]?.element.type !== 'BOOLEAN';
-  return isFlat && header.type !== 'DICTIONARY_PAGE' && contentsOf(header).encoding === 'PLAIN';
-}
-
-function* plainSlices({ values, definitions }: PageParts, decoder: Decoder): Generator<DecodedArray> {
-  const { type, element, schemaPath } = decoder;
-  const all = definitions();
-  for (let start = 0; start < all.length; start += SLICE_ROWS) {
-    const levels = all.subarray(start, start + SLICE_ROWS);
-    const data = convert(
-      readPlain(values, type, countValues(levels, schemaPath), element.type_length),
-      decoder,
-    );
-    yield data.length === levels.length ? data : assembleLists([], Array.from(levels), [], data, schemaPath);
-  }
 }
 
 function spend(budget: Budget, bytes: number): void {
