@@ -25,7 +25,7 @@ const SURE: readonly Sign[] = [
   ['have digests', String.raw`^\\?(?:${DIGEST}|(?=\d*[a-f])[\da-f]{8,}) [ *]\S`],
   ['start with sizes or counts', `^ {2,}${AMOUNT} `],
   COLUMNS,
-  ['have named values', String.raw`^\s*"\w+"\s*:|^(?:\s+|- )\w+: `],
+  ['have named values', String.raw`^\s*"\w+"\s*:|^(?:\s+|- )\w+: |^ *\w+ = `],
   ['are markup', String.raw`^\s*(?:<[\w/].*>\s*$|[-*] \S)`],
   ['have nothing but delimiters', '^[,;|]+$', '--from csv'],
   ['have cells in quotes', '^"[^"]*"[,;|]["\\d]', FOR_TABLES],
@@ -35,7 +35,7 @@ const SIGNS: readonly Sign[] = [
   ['have commas, semicolons or bars', '[,;|]'],
   ['start with numbers, dates or the like', String.raw`^\s*(?:(?:${TIME}|${ANY_FIELD}):? |\d+:)`],
   ['go on after a name', String.raw`\s(?:${DIGEST}|${STORAGE_CLASS})$|\.[a-z]\w{1,6}:? \S`],
-  ['have labels', String.raw`\s["'(<]?[a-zA-Z]\w+://|\w=[^\s=]* \w+=|^\s*\w+(?: *:| +=) `],
+  ['have labels', String.raw`\s["'(<]?[a-zA-Z]\w+://|\w=[^\s=]* \w+=|^\s*\w+ *: `],
 ];
 
 /** Every sign needs one of these. Most lists have none, and need not pay for compiling the patterns. */
