@@ -101,5 +101,5 @@ export function oddStore(given, settings = {}) {
   });
   const stream = (options) => listObjects(bucket, { fetch, ...options });
   const list = async (options) => (await collect(stream(options))).map(({ key }) => key);
-  return { keys, stats, stream, list };
+  return { keys, stats, fetch, stream, list };
 }

@@ -66,6 +66,24 @@ describe('ranges side by side', () => {
     expect(given).toEqual(keys.slice(0, Math.max(10, given.length)));
   });
 
+  it('give up on a store that falls silent without each waiting out its retries in turn', async () => {
+    const { fetch, list } = oddStore(hashes(2000), { roll: () => ({ turns: 0 }) });
+    let sent = 0;
+    const silent = (url) => (++sent <= 40 ? fetch(url) : new Promise(() => {}));
+    await expect(list({ fetch: silent, timeout: 0.03 })).rejects.toThrow('no whole reply');
+    // Thirty requests would take seven attempts each.
+    expect(sent - 40).toBeLessThan(100);
+  });
+
+  it('are seldom cut again where the store fails at them', async () => {
+    const { keys, fetch, list } = oddStore(hashes(600));
+    let failed = 0;
+    const failing = async (url) =>
+      url.includes('start-after') ? new Response(`${++failed}`, { status: 500 }) : fetch(url);
+    expect(await list({ fetch: failing, retries: 0 })).toEqual(keys);
+    expect(failed).toBeLessThan(15);
+  });
+
   it('go back to page after page if the store shows an order of its own only late', async () => {
     const late = ['z/1', 'z-1', 'z/2'];
     const { keys, list } = oddStore([...hashes(400), ...late], { order: 'folders' });

@@ -11,6 +11,8 @@ const PAGES_AHEAD = 4;
 const PAGES_HELD = 6;
 /** A cut costs one request that page after page would not send. After these, each page earns one. */
 const FREE_CUTS = 12;
+/** In pages. The head waits at a cut that gets no reply, until its retries are used up. */
+const COST_OF_FAILED_CUT = 50;
 
 /** Lists the keys after a full page in ranges side by side, and gives them in order. */
 export class Ranges {
@@ -108,6 +110,7 @@ export class Ranges {
   /** A refusal may concern ranges alone, which page after page will show. Other faults matter only at the head. */
   #fail(range: Range, error: unknown): void {
     const at = this.#ranges.indexOf(range);
+    if (!range.hasReply) this.#cutsLeft -= COST_OF_FAILED_CUT;
     if (refusalBehind(error)) this.#isOddStore = true;
     else if (at === 0) this.#failure = { error };
     else if (at > 0) this.#ranges.splice(at, 1);

@@ -8,7 +8,7 @@ import type { Store } from '../../providers/store.js';
 import type { Vendor } from '../../providers/vendor.js';
 import { authorise, type Question } from './authorise.js';
 import type { Connection } from './connection.js';
-import { networkError, PassingFault } from './faults.js';
+import { gaveUp, networkError, PassingFault } from './faults.js';
 import { refusalError } from './refusals.js';
 import { Throttle } from './throttle.js';
 import type { Reply, ReplyHeaders } from './transport.js';
@@ -30,6 +30,8 @@ export class Client {
   readonly #throttle: Throttle;
   /** One page at a time, so that what is made on the way dies young. */
   readonly #parsing = new Slots(1);
+  /** Attempts that timed out with no other under way, since the last reply. */
+  #silences = 0;
 
   constructor(connection: Connection, cancellation: Cancellation) {
     this.#vendor = readProvider(connection.bucket.target.provider);
@@ -67,9 +69,16 @@ export class Client {
   }
 
   async #withRetries<T>(question: Question, read: Read<T>): Promise<T> {
+    const { retries } = this.#connection;
     let failures = 0;
+    let fault: PassingFault | undefined;
     for (let attempt = 1; ; attempt++) {
       const turn = await this.#cancellation.race(this.#throttle.turn());
+      // One at a time, the requests to a store that has fallen silent would take hours to use up their own retries.
+      if (fault && this.#silences > retries) {
+        turn.end(true);
+        throw gaveUp(this.target, attempt - 1, fault);
+      }
       try {
         const result = await this.#attempt(question, read);
         turn.end(false);
@@ -78,13 +87,8 @@ export class Client {
         // A request that would have been served alone does not use up its retries.
         if (!turn.end(error instanceof PassingFault && error.isOverload)) failures++;
         if (!(error instanceof PassingFault)) throw error;
-        if (failures > this.#connection.retries) {
-          const attempts = attempt === 1 ? '1 attempt' : `${attempt} attempts`;
-          throw new SignpoolError(
-            'REQUEST_FAILED',
-            `${this.target.url}: gave up after ${attempts}: ${error.message}.`,
-          );
-        }
+        if (failures > retries) throw gaveUp(this.target, attempt, error);
+        fault = error;
         const backOff = FIRST_WAIT_MS * 2 ** Math.max(0, failures - 1) * (0.5 + Math.random() / 2);
         await this.#wait(Math.min(MAX_WAIT_MS, Math.max(backOff, error.waitMs)));
       }
@@ -110,12 +114,16 @@ export class Client {
     const { timeout, transport } = this.#connection;
     const attempt = new Cancellation();
     const stopListening = this.#cancellation.onCancel((error) => attempt.cancel(error));
-    const stopTimer = after(timeout * 1000, () =>
-      attempt.cancel(new PassingFault(`no whole reply in ${timeout} s`, { isOverload: true })),
-    );
+    const isAlone = this.limit === 1;
+    const stopTimer = after(timeout * 1000, () => {
+      if (isAlone) this.#silences++;
+      attempt.cancel(new PassingFault(`no whole reply in ${timeout} s`, { isOverload: true }));
+    });
     try {
       // Raced, because a caller's fetch may ignore its signal.
-      return await attempt.race(transport(request, attempt));
+      const reply = await attempt.race(transport(request, attempt));
+      this.#silences = 0;
+      return reply;
     } catch (error) {
       this.#cancellation.throwIfCancelled();
       throw networkError(this.target, error);

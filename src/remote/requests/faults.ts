@@ -16,6 +16,11 @@ export class PassingFault extends Error {
   }
 }
 
+export function gaveUp({ url }: BucketTarget, attempts: number, last: PassingFault): SignpoolError {
+  const count = attempts === 1 ? '1 attempt' : `${attempts} attempts`;
+  return new SignpoolError('REQUEST_FAILED', `${url}: gave up after ${count}: ${last.message}.`);
+}
+
 export function invalidResponse({ url }: BucketTarget, problem: string): SignpoolError {
   return new SignpoolError('INVALID_RESPONSE', `${url}: ${problem}`);
 }
