@@ -1,3 +1,4 @@
+import { describe, SignpoolError } from '../errors.js';
 import { badOption } from './requests/connection.js';
 
 export interface Patterns {
@@ -33,7 +34,9 @@ export async function selectionOf(patterns?: Required<Patterns>): Promise<Select
   if (!patterns) return { has: () => true, mayHaveBelow: () => true };
   const { default: picomatch } = await import('picomatch');
 
-  function testOf(glob: string): Test {
+  function testOf(given: string): Test {
+    // picomatch would take a file called `raw` for one in `raw/**`.
+    const glob = given.replace(/(?<=\/)(?<!^\.?\/)\*\*$/, '');
     // Names are full of these, and picomatch would read them as a regular expression does.
     const plain = glob.replace(/^\.?\/+|\/+$/g, '').replace(/\\.|[()|+"]/gs, (found) => `\\${found.at(-1)}`);
     const pattern = picomatch.makeRe(plain, {
@@ -43,6 +46,9 @@ export async function selectionOf(patterns?: Required<Patterns>): Promise<Select
       posix: true,
       flags: 's',
     });
+    // What picomatch makes of a glob that it cannot read.
+    if (pattern.source === '$^')
+      throw new SignpoolError('INVALID_OPTION', `${describe(given)} is no whole glob.`);
     const matchesFiles = !glob.endsWith('/');
     // `raw/*` means the files in one folder.
     const matchesFolders = !/\/.*(?<!\*)\*$/s.test(glob);

@@ -111,6 +111,18 @@ describe('listObjects', () => {
     expect(await keysOf(bucket)).toEqual(['a', 'b']);
   });
 
+  it('ends where a token beside IsTruncated false is refused, unless access is', async () => {
+    const last = pageXml([{ Key: 'a' }], { IsTruncated: false, NextContinuationToken: 'end' });
+    const endingIn = async (...refusal) => keysOf((await scripted([last, refuse(...refusal)])).bucket);
+    expect(await endingIn(400, { Code: 'InvalidArgument' })).toEqual(['a']);
+    await expect(endingIn(400, { Code: 'ExpiredToken' })).rejects.toMatchObject({ code: 'ACCESS_DENIED' });
+  });
+
+  it('gives a key once where a page begins with the last of the one before', async () => {
+    const pages = [truncated(['a', 'b'], 'one'), truncated(['b', 'c'], 'two'), pageXml([{ Key: 'c' }])];
+    expect(await keysOf((await scripted(pages)).bucket)).toEqual(['a', 'b', 'c']);
+  });
+
   it('reads a page that is gzipped, or has a character across two slices of its text', async () => {
     const keys = Array.from({ length: 90 }, (_, at) => `${String(at).padStart(2)}${'云'.repeat(300)}`);
     const body = gzipSync(pageXml(keys.map((Key) => ({ Key }))));
@@ -168,6 +180,7 @@ describe('listObjects', () => {
     [{ include: ['/*.{txt,md}'] }, ['e+f.txt']],
     [{ include: ['a (1).jpg', 'e+f.txt', '[!a-z]b.jpg'] }, ['.b.jpg', 'a (1).jpg', 'e+f.txt']],
     [{ exclude: ['*.jpg', 'e+f.txt/'] }, ['e+f.txt', 'raw/../g.txt']],
+    [{ include: ['e+f.txt/**', '**/old/**'] }, ['raw/old/d.jpg']],
     [{ exclude: ['raw/', '*.jpg'] }, ['e+f.txt']],
   ])('selects by %j, below the prefix', async (patterns, names) => {
     const all = [
@@ -238,6 +251,7 @@ describe('listObjects', () => {
       { concurrency: 0 },
       { agent: {} },
       { include: '*.jpg' },
+      { exclude: ['*.{jpg,png'] },
       { exclude: [''] },
     ])
       await expect(keysOf(bucket, options)).rejects.toMatchObject({ code: 'INVALID_OPTION' });
@@ -298,6 +312,7 @@ describe('a reply that cannot be trusted', () => {
   it.each([
     ['circle', [truncated(['a1'], 'one'), truncated(['a2'], 'two'), truncated(['a1'], 'one')]],
     ['circle', [truncated(['a1', 'a2'], 'one'), truncated(['a1', 'a2'], 'two')]],
+    ['circle', [truncated(['a'], 'one'), truncated(['a'], 'two')]],
     ['where it goes on', [truncated(['a'])]],
     ['whether it is whole', [pageXml([{ Key: 'a' }], {})]],
     ['not under the prefix', [pageXml([{ Key: 'b' }])]],

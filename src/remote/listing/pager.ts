@@ -39,7 +39,12 @@ export class Pager {
   }
 
   async page(from: Position = {}): Promise<Page> {
-    const reply = await this.#ask(this.prefix, from);
+    const reply = await this.#ask(this.prefix, from).catch((error) => {
+      // The store said that there was no more, and now that its token leads nowhere.
+      const isBadToken = error.code === 'REQUEST_REFUSED' && refusalBehind(error)?.status === 400;
+      if (!(from.isDoubtful && isBadToken)) throw error;
+    });
+    if (!reply) return { objects: [], isFull: false };
     const { entries, saysEncoded = false } = reply;
     const texts = entries.map(({ key }) => key || this.#refuse('the listing has an object with no key.'));
     const decode =
@@ -54,7 +59,9 @@ export class Pager {
     const lastKey = objects.at(-1)?.key;
     if (from.isDoubtful && !reply.isTruncated && (lastKey ?? from.lastKey) === from.lastKey)
       return { objects: [], isFull: false };
-    const isFull = objects.length >= Math.min(Number(reply.size) || ENOUGH_KEYS, ENOUGH_KEYS);
+    // Some stores begin at the marker, and not after it. One that then gets no further is going round in a circle.
+    if (objects[0]?.key === from.lastKey && (objects.length > 1 || !reply.isTruncated)) objects.shift();
+    const isFull = entries.length >= Math.min(Number(reply.size) || ENOUGH_KEYS, ENOUGH_KEYS);
     return { objects, isFull, next: this.#next(from, reply, decode, lastKey) };
   }
 
