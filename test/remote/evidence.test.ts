@@ -52,6 +52,12 @@ describe('a stored checksum', () => {
     expect(both).toEqual(decidedBy(name));
   });
 
+  it.each([1, 2])('can match where the store does not say whether it is of the %i parts', async (parts) => {
+    const checksums = { 'x-amz-checksum-sha256': digest('sha256', BODY) };
+    const { both } = await intactAndDamaged(BODY, { size: 2500, etag: `${NO_MD5}-${parts}`, checksums });
+    expect(both).toEqual(['same by sha256', 'unknown']);
+  });
+
   it('of parts may be a SHA-512', async () => {
     const partSizes = [1500, 1000];
     const digests = splitInto(BODY, partSizes).map((part) => createHash('sha512').update(part).digest());

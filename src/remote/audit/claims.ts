@@ -11,6 +11,8 @@ export interface Claim {
   value: string;
   /** Given for a digest of the digests of so many parts. */
   parts?: number;
+  /** It may be a digest of something else, so a mismatch proves nothing. */
+  canOnlyMatch?: boolean;
 }
 
 export type ClaimInParts = Claim & { parts: number };
@@ -77,6 +79,7 @@ export function claimIn(
   const isWhole = !mayBeComposite || type === 'FULL_OBJECT' || (!type && parts === undefined);
   if (!whole || (count === undefined && isWhole)) return whole;
   // With neither a count nor a type, the checksum of an object in parts could be of either kind.
+  if (count === undefined && !type) return { ...whole, canOnlyMatch: true };
   const known = count === undefined ? type === 'COMPOSITE' && parts : Number(count);
   if (!known || !mayBeComposite) return undefined;
   const value = `${formatDigest(whole.value, 'base64')}-${known}`;

@@ -63,7 +63,7 @@ export class Comparison {
     if (preferChecksums && code) return { status: 'unknown', reason: doubt, code };
     for (const claim of checksums) {
       const isMet = await trial.gives(claim);
-      if (isMet !== undefined) return verdict(claim, isMet);
+      if (isMet || (isMet === false && !claim.canOnlyMatch)) return verdict(claim, isMet);
     }
     // A checksum of parts outranks the rest, even where their sizes must be guessed.
     const ofParts = checksums.find(isInParts);
