@@ -98,6 +98,17 @@ describe('Azure Blob', () => {
     expect(urls).toHaveLength(2);
   });
 
+  it.each(['PageBlob', 'AppendBlob'])(
+    'does not trust the MD5 of a %s, which a write leaves as it was',
+    async (type) => {
+      const stale = `<Content-MD5>${base64(hexDigest('md5', 'old'))}</Content-MD5><BlobType>${type}</BlobType>`;
+      const blobs = ['a', 'b'].map((name) => blob(`<Name>${name}</Name>`, 'new', stale));
+      const { pool, bucket } = await container(() => [200, page(blobs, '<NextMarker />')]);
+      const results = await collect(audit(pool, bucket, { folder: folderOf({ a: 'new', b: 'old' }) }));
+      expect(results).toMatchObject([{ status: 'unknown' }, { status: 'unknown' }]);
+    },
+  );
+
   it('needs an endpoint to be listed with no credentials', () => {
     expect(() => publicBucket({ provider: 'azure', bucket: 'photos' })).toThrow('needs an endpoint');
   });

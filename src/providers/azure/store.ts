@@ -13,7 +13,10 @@ const listing: ListingProtocol = {
     size: fields['Properties/Content-Length'],
     etag: fields['Properties/Etag'],
     lastModified: fields['Properties/Last-Modified'],
-    md5: fields['Properties/Content-MD5'],
+    // These are written to in place, which leaves the MD5 as it was.
+    md5: /Append|Page/.test(fields['Properties/BlobType'] ?? '')
+      ? undefined
+      : fields['Properties/Content-MD5'],
     // An account with a hierarchical namespace lists its folders as empty blobs.
     kind: fields['Properties/ResourceType'] === 'directory' ? 'folder' : undefined,
   }),
