@@ -1,10 +1,11 @@
-import { execFileSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer, request } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import { connect } from 'node:net';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { listObjects } from 'signpool/remote';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { errorXml, mockStore, pageXml, uploaded } from '../remote/mock-store.js';
@@ -36,7 +37,7 @@ const privateStore = () =>
   );
 
 /** It goes only to loopback, and wants a password. */
-async function proxy() {
+async function proxy(refusal = '407 Proxy Authentication Required') {
   const seen = [];
   const isLetIn = ({ headers }) => headers['proxy-authorization'] === `Basic ${btoa('user:p@ss')}`;
   const server = createServer((given, response) => {
@@ -48,15 +49,12 @@ async function proxy() {
     ).end();
   }).on('connect', (given, socket) => {
     seen.push('CONNECT');
-    if (!isLetIn(given))
-      return socket.end('HTTP/1.1 407 Proxy Authentication Required\r\ncontent-length: 0\r\n\r\n');
+    socket.on('error', () => {});
+    if (!isLetIn(given)) return socket.end(`HTTP/1.1 ${refusal}\r\ncontent-length: 0\r\n\r\n`);
     const onward = connect(given.url.split(':')[1], '127.0.0.1', () =>
       socket.write('HTTP/1.1 200 OK\r\n\r\n'),
     );
-    socket
-      .on('error', () => {})
-      .pipe(onward.on('error', () => {}))
-      .pipe(socket);
+    socket.pipe(onward.on('error', () => {})).pipe(socket);
   });
   const { endpoint } = await listening(server, 'http');
   return { url: endpoint.replace('//', '//user:p%40ss@'), seen };
@@ -96,6 +94,31 @@ describe('a private CA', () => {
   });
 });
 
+it.each([
+  ['wrapped', 'const inner = fetch; globalThis.fetch = (...args) => (console.log("used"), inner(...args));'],
+  [
+    'given an Agent with a connection of its own',
+    `await fetch('data:,');
+     const slots = [1, 2].map((version) => Symbol.for('undici.globalDispatcher.' + version));
+     const slot = slots.findLast((one) => globalThis[one]);
+     const net = await import('node:net');
+     const connect = ({ hostname, port }, done) => {
+       console.log('used');
+       const socket = net.connect(port, hostname, () => done(null, socket));
+     };
+     const agent = new globalThis[slot].constructor({ connect });
+     for (const one of slots) if (globalThis[one]?.constructor === agent.constructor) globalThis[one] = agent;`,
+  ],
+])('sends through a global fetch that was %s before the import', async (_, setUp) => {
+  const { endpoint } = await mockStore({}, { isPublic: true });
+  const program = `${setUp}
+    const { listObjects, publicBucket } = await import('signpool/remote');
+    const bucket = publicBucket({ provider: 's3', region: 'eu-west-1', bucket: 'photos', endpoint: '${endpoint}' });
+    for await (const _ of listObjects(bucket));`;
+  const { stdout } = await promisify(execFile)(process.execPath, ['--input-type=module', '-e', program]);
+  expect(stdout).toBe('used\n');
+});
+
 describe('a proxy', () => {
   it('carries HTTPS in one tunnel for many requests', async () => {
     const [store, { url, seen }] = [await privateStore(), await proxy()];
@@ -117,6 +140,21 @@ describe('a proxy', () => {
     const { stderr } = await list(await privateStore(), { HTTPS_PROXY: url.replace('p%40ss', 'wrong-one') });
     expect(stderr).toContain('the proxy wants a user and password');
     expect(stderr).not.toContain('wrong-one');
+  });
+
+  it.each(['403 Forbidden', '404 Not Found'])(
+    'is not taken for the store when it says %s',
+    async (refusal) => {
+      const env = { ...KEYS_IN_ENV, HTTPS_PROXY: (await proxy(refusal)).url.replace(/user.*@/, '') };
+      const args = ['presign', '--must-exist', '--keep-going', ...where(await privateStore())];
+      expect((await signpool(args, { env, input: 'a\nb\n' })).stderr).toMatch(/^.*the proxy refuses.*\n$/);
+    },
+  );
+
+  it('needs the percent sign in its password escaped', async () => {
+    const HTTPS_PROXY = (await proxy()).url.replace('p%40ss', '100%sure');
+    const { code, stderr } = await list(await privateStore(), { HTTPS_PROXY });
+    expect([code, stderr.includes('%25'), stderr.includes('sure')]).toEqual([2, true, false]);
   });
 
   it.each([

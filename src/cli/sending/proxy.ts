@@ -1,4 +1,5 @@
 import { BlockList, isIP } from 'node:net';
+import { asPath, tryDecoding } from '../../remote/listing/key-encoding.js';
 import { UsageError } from '../problems.js';
 import { firstSet } from '../variables.js';
 
@@ -17,9 +18,11 @@ export function proxyFor(url: URL): URL | undefined {
       .split(/[\s,]+/) ?? [];
   if (given === undefined || exceptions.some((exception) => covers(exception, url))) return undefined;
   const proxy = given.includes('://') ? given : `http://${given}`;
-  if (/^https?:/i.test(proxy) && URL.canParse(proxy)) return new URL(proxy);
+  if (/^https?:/i.test(proxy) && URL.canParse(proxy) && tryDecoding(asPath, proxy)) return new URL(proxy);
   // It is not shown, because it may hold a password.
-  throw new UsageError(`${name} must be an http or https URL, like http://proxy.example.com:3128.`);
+  throw new UsageError(
+    `${name} must be an http or https URL, like http://proxy.example.com:3128. Write a % in its password as %25.`,
+  );
 }
 
 /** A domain with all below it, an address or a network. The first two may have a port. */

@@ -2,7 +2,7 @@ import { type ErrorCode, SignpoolError } from '../../errors.js';
 import type { BucketTarget, SignedRequest } from '../../index.js';
 import type { Fields, Store } from '../../providers/store.js';
 import { PassingFault } from './faults.js';
-import type { ReplyHeaders } from './transport.js';
+import type { Reply } from './transport.js';
 
 const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
 const OVERLOAD_CODES = /^(?:SlowDown|Throttl|RequestLimitExceeded|ServiceUnavailable|ServerBusy)/;
@@ -16,9 +16,7 @@ interface Place {
   store: Store;
 }
 
-interface Refusal {
-  status: number;
-  headers: ReplyHeaders;
+interface Refusal extends Omit<Reply, 'body'> {
   /** The fields of the `Error` element. A reply to HEAD has none. */
   fields: Fields;
 }
@@ -32,25 +30,29 @@ export function refusalBehind(error: unknown): Pick<Refusal, 'status' | 'fields'
 
 /** Names the cause of a reply that is no success. */
 export function refusalError(place: Place, request: SignedRequest, refusal: Refusal): Error {
-  const { status, headers, fields } = refusal;
-  const said = quote(request, refusal);
+  const { status, headers, fields, isFromProxy } = refusal;
+  const said = quote(request, refusal) + (isFromProxy ? ' from the proxy' : '');
   const isOverload = status === 429 || status === 503 || OVERLOAD_CODES.test(fields.Code ?? '');
   const isServerFault = PASSING_STATUSES.includes(status) || status > 505;
   if (isOverload || isServerFault || PASSING_CODES.test(fields.Code ?? ''))
     return new PassingFault(said, { isOverload, waitMs: 1000 * Number(headers['retry-after']) || 0 });
   const [code, cause] = causeOf(place, refusal);
   const error = new SignpoolError(code, `${place.target.url}: ${cause} (${said}).`);
-  refusals.set(error, { status, fields });
+  if (!isFromProxy) refusals.set(error, { status, fields });
   return error;
 }
 
-function causeOf({ target, store }: Place, { status, headers, fields }: Refusal): [ErrorCode, string] {
+function causeOf(
+  { target, store }: Place,
+  { status, headers, fields, isFromProxy }: Refusal,
+): [ErrorCode, string] {
+  if (status === 407) return ['REQUEST_REFUSED', 'the proxy wants a user and password'];
+  if (isFromProxy) return ['REQUEST_REFUSED', 'the proxy refuses to connect to it'];
   const isRedirect = status >= 300 && status < 400;
   const region = fields.Region ?? headers[store.regionHeader ?? ''] ?? target.region;
   if (region !== target.region && (isRedirect || status === 400))
     return ['WRONG_REGION', `the bucket is in the region ${region}, not ${target.region}`];
   if (fields.Endpoint) return ['WRONG_REGION', `the bucket is served from ${fields.Endpoint}`];
-  if (status === 407) return ['REQUEST_REFUSED', 'the proxy wants a user and password'];
   if (isRedirect) return ['REQUEST_REFUSED', 'the server redirects, and a signed request does not follow'];
   if (fields.Code === (store.noSuchBucket ?? 'NoSuchBucket'))
     return ['NO_SUCH_BUCKET', 'there is no such bucket'];

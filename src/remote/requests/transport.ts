@@ -4,6 +4,7 @@ import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import type { Cancellation } from '../../flow/cancellation.js';
 import type { SignedRequest } from '../../index.js';
+import { isFetchSetUp } from './global-fetch.js';
 
 /** By their lower-case names. */
 export type ReplyHeaders = Record<string, string | undefined>;
@@ -12,6 +13,8 @@ export interface Reply {
   status: number;
   headers: ReplyHeaders;
   body: Buffer;
+  /** A proxy gave it, in place of a tunnel to the store. */
+  isFromProxy?: boolean;
 }
 
 /** Sends one request, follows no redirect, and drops it when the attempt is cancelled. */
@@ -22,22 +25,23 @@ export class ReplyTooLong extends Error {}
 /** A page of a thousand longest keys, every byte escaped, is under 7 MiB. */
 const MAX_REPLY_BYTES = 16 * 2 ** 20;
 
-const fetchAtLoad = globalThis.fetch;
-
 /** Node's fetch closes its connection after every HEAD, so it is used only if the program has set it up. */
 export function defaultTransport(): Transport {
-  const dispatcher: object | undefined = Reflect.get(globalThis, Symbol.for('undici.globalDispatcher.1'));
-  const isSetUp = globalThis.fetch !== fetchAtLoad || /.Agent$/.test(dispatcher?.constructor.name ?? '');
-  return isSetUp ? throughFetch(globalThis.fetch) : throughAgent();
+  return isFetchSetUp() ? throughFetch(globalThis.fetch) : throughAgent();
 }
 
 /** Node's global agents keep their connections open. */
 export function throughAgent(agent?: Agent): Transport {
   return async ({ method, url, headers }, attempt) => {
+    let isFromProxy = false;
     const response = await new Promise<IncomingMessage>((resolve, reject) => {
       const { request: open } = url.startsWith('https:') ? https : http;
       const all = { 'accept-encoding': 'gzip', 'user-agent': 'signpool', ...headers };
       const request = open(url, { method, headers: all, agent }, resolve).on('error', reject).end();
+      // https-proxy-agent's event. It passes a refusal on as if the store had given it.
+      request.on('proxyConnect', ({ statusCode }) => {
+        isFromProxy = statusCode !== 200;
+      });
       attempt.onCancel(() => request.destroy());
     });
     const body = await readBody(response);
@@ -46,6 +50,7 @@ export function throughAgent(agent?: Agent): Transport {
       status: response.statusCode as number,
       headers: response.headers as ReplyHeaders,
       body: isGzipped ? await unzipped(body) : body,
+      isFromProxy,
     };
   };
 }
