@@ -13,8 +13,9 @@ import { TARGETS } from '../workload.js';
 
 const KEYS = 300_000;
 const PAGE_MS = 150;
-/** Page after page takes most of a minute, which leaves a piece time for one round of the others. */
-const ROUNDS = process.env.LISTING ? 1 : 3;
+/** The rivals ask for one page after another, so the start of a bucket tells their rate. No goal rests on it. */
+const RIVALS_KEYS = 30_000;
+const ROUNDS = Number(process.env.LISTING_ROUNDS ?? 1);
 const CASES: Record<Layout, { title: string; times: number; requests: number }> = {
   hashes: { title: 'hashes', times: 8, requests: 2 },
   dates: { title: 'date folders', times: 8, requests: 2 },
@@ -34,14 +35,14 @@ function sortedKeys(layout: Layout, count: number): string[] {
 }
 
 /** Each checks its keys, and returns its keys a second. */
-function listers(endpoint: string, keys: string[]) {
+function listers(endpoint: string, bucket: string, keys: string[]) {
   const digest = digestOf(keys);
   return {
     /** In a fresh process, from the end of its imports. */
     async library(how: 'default' | 'serial' | 'sdk'): Promise<number> {
       const { stdout } = await run(
         process.execPath,
-        [compiled('probes/remote-list'), how, endpoint, 'keys'],
+        [compiled('probes/remote-list'), how, endpoint, bucket],
         { env: {} },
       );
       assert.equal(stdout.trim().split(' ')[1], digest);
@@ -51,13 +52,13 @@ function listers(endpoint: string, keys: string[]) {
       const output = openSync(join(scratch, 'urls.txt'), 'w');
       const flags = ['--recursive', '--region', TARGETS.s3.region, '--endpoint', endpoint];
       const startedAt = performance.now();
-      runNode([join(DIST, 'cli.cjs'), 'presign', 's3://keys/', ...flags], ['ignore', output, 'pipe']);
+      runNode([join(DIST, 'cli.cjs'), 'presign', `s3://${bucket}/`, ...flags], ['ignore', output, 'pipe']);
       const seconds = (performance.now() - startedAt) / 1000;
       closeSync(output);
       const urls = readFileSync(join(scratch, 'urls.txt'), 'latin1').trimEnd().split('\n');
       assert.equal(
         digestOf(
-          urls.map((url) => decodeURIComponent(url.slice(`${endpoint}/keys/`.length, url.indexOf('?')))),
+          urls.map((url) => decodeURIComponent(url.slice(`${endpoint}/${bucket}/`.length, url.indexOf('?')))),
         ),
         digest,
       );
@@ -66,7 +67,7 @@ function listers(endpoint: string, keys: string[]) {
     /** It gives no order. */
     async rclone(...flags: string[]): Promise<number> {
       const startedAt = performance.now();
-      const { stdout } = await run('rclone', ['lsf', '-R', '--files-only', ':s3:keys', ...flags], {
+      const { stdout } = await run('rclone', ['lsf', '-R', '--files-only', `:s3:${bucket}`, ...flags], {
         env: rcloneVariables(endpoint),
         maxBuffer: 2 ** 28,
       });
@@ -77,11 +78,22 @@ function listers(endpoint: string, keys: string[]) {
   };
 }
 
-async function speed(results: Results, layout: Layout): Promise<void> {
+/** Each waits over nine tenths of its time, so they run at once. */
+async function pageAfterPage(buckets: Record<string, string[]>): Promise<number[]> {
+  let rates: number[] = [];
+  await withStore(buckets, PAGE_MS, async (endpoint) => {
+    rates = await Promise.all(
+      Object.entries(buckets).map(([name, keys]) => listers(endpoint, name, keys).library('serial')),
+    );
+  });
+  return rates;
+}
+
+async function speed(results: Results, layout: Layout, keys: string[], serial: number): Promise<void> {
   const { title, times, requests } = CASES[layout];
-  const keys = sortedKeys(layout, KEYS);
-  await withStore({ keys }, PAGE_MS, async (endpoint) => {
-    const { library, command, rclone } = listers(endpoint, keys);
+  const start = keys.slice(0, RIVALS_KEYS);
+  await withStore({ keys, start }, PAGE_MS, async (endpoint) => {
+    const { library, command, rclone } = listers(endpoint, 'keys', keys);
     const pagesServed = async (): Promise<number> =>
       Number(await (await fetch(endpoint, { headers: { connection: 'close' } })).text());
     const turns: Record<'library' | 'pages' | 'command', number>[] = [];
@@ -94,18 +106,17 @@ async function speed(results: Results, layout: Layout): Promise<void> {
     const withRclone = hasRclone();
     // By folder it needs a request for each, which takes minutes where there are thousands.
     const byFolder = withRclone && layout === 'dates' && (await rclone('--checkers', '32'));
-    // These wait nine tenths of their time, so they run at once.
-    const [serial, sdk, fastList] = await Promise.all([
-      library('serial'),
-      library('sdk'),
-      withRclone && rclone('--fast-list'),
+    const rivals = listers(endpoint, 'start', start);
+    const [sdk, fastList] = await Promise.all([
+      rivals.library('sdk'),
+      withRclone && rivals.rclone('--fast-list'),
     ]);
     results.add(`Listing ${title}, ${PAGE_MS} ms a page`, 'keys/s', {
       listObjects: middle('library'),
       'presign --recursive': middle('command'),
       'listObjects, page after page': serial,
-      'AWS SDK': sdk,
-      ...(fastList && { 'rclone --fast-list': fastList }),
+      'AWS SDK, first tenth': sdk,
+      ...(fastList && { 'rclone --fast-list, first tenth': fastList }),
       ...(byFolder && { 'rclone, 32 folders at once': byFolder }),
     });
     results.ratio(`listing ${title} / page after page`, middle('library') / serial, { atLeast: times });
@@ -132,11 +143,15 @@ async function memory(results: Results): Promise<void> {
   });
 }
 
-/** About eight minutes. LISTING=hashes,memory runs some of the pieces, each in under 100 s. */
+/** LISTING=hashes,memory runs some of the pieces, and LISTING_ROUNDS=3 gives medians. */
 export async function listing(results: Results): Promise<void> {
   const all = [...Object.keys(CASES), 'memory'];
-  for (const piece of process.env.LISTING?.split(',') ?? all) {
-    assert(all.includes(piece), `LISTING takes ${all.join(', ')}.`);
-    await (piece === 'memory' ? memory(results) : speed(results, piece as Layout));
-  }
+  const pieces = process.env.LISTING?.split(',') ?? all;
+  for (const piece of pieces) assert(all.includes(piece), `LISTING takes ${all.join(', ')}.`);
+  const layouts = pieces.filter((piece) => piece !== 'memory') as Layout[];
+  const buckets = Object.fromEntries(layouts.map((layout) => [layout, sortedKeys(layout, KEYS)]));
+  const serial = await pageAfterPage(buckets);
+  for (const [at, layout] of layouts.entries())
+    await speed(results, layout, buckets[layout] as string[], serial[at] as number);
+  if (pieces.includes('memory')) await memory(results);
 }
