@@ -7,17 +7,24 @@ import { addStandIns, type Place } from './middleware.js';
 import type { Options } from './options.js';
 import { isPresignerSpiedOn, OPERATIONS, type Operation, readCommandStack } from './stock.js';
 
-/** A request that we may sign. It lets go of the command, which is many times its size. */
-export interface Call {
-  operation: Operation;
-  /** The command's middleware that presigning never reaches. */
-  unreached: Place[];
-  input: Fields & { Bucket: string; Key: string };
-  options: Options;
-  shape: string;
-  values: string[];
+/**
+ * A request that we may sign. It lets go of the command, which is many times its size. It is a class because V8
+ * makes a literal in the old generation once a large batch of it has outlived a collection, and then keeps all
+ * that it points to.
+ */
+export class Call {
   /** Set once its batch is done. */
   outcome: string | Fallback | undefined;
+
+  constructor(
+    readonly operation: Operation,
+    /** The command's middleware that presigning never reaches. */
+    readonly unreached: Place[],
+    readonly input: Fields & { Bucket: string; Key: string },
+    readonly options: Options,
+    readonly shape: string,
+    readonly values: string[],
+  ) {}
 }
 
 const OTHER_COMMAND = fallback(
@@ -43,7 +50,7 @@ export function readCall({ command, input }: Request, options: Options): Call | 
   if (isFallback(fields)) return fields;
   const shape = unreached.length === 0 ? fields.id : `${fields.id} ${JSON.stringify(unreached)}`;
   const values = fields.values.length === 0 ? NO_VALUES : fields.values;
-  return { operation, unreached, input: input as Call['input'], options, shape, values, outcome: undefined };
+  return new Call(operation, unreached, input as Call['input'], options, shape, values);
 }
 
 /** The one thing in a URL that comes from neither the client, the command nor the options. */

@@ -3,7 +3,7 @@ import { FAST, type Fallback, isFallback, publish, type Route } from '../route.j
 import type { Client } from '../types.js';
 import { type Call, readCall, requestOf } from './call.js';
 import { callerOf } from './caller.js';
-import { readOptions } from './options.js';
+import { Options } from './options.js';
 
 /** A request that only the SDK can sign. */
 interface SdkCall extends Request {
@@ -11,7 +11,7 @@ interface SdkCall extends Request {
 }
 
 export function signOne(client: Client, request: Request): Promise<string> {
-  const call = readCall(request, readOptions(request.options));
+  const call = readCall(request, new Options(request.options));
   if (isFallback(call)) return leaveToSdk(client, request, call);
   // What is left to the SDK holds up nobody else.
   return submit(client, [call]).then(() => finish(client, call));
@@ -19,7 +19,7 @@ export function signOne(client: Client, request: Request): Promise<string> {
 
 /** The requests share their options. */
 export function signMany(client: Client, requests: Request[]): Promise<string[]> {
-  const options = readOptions(requests[0]?.options);
+  const options = new Options(requests[0]?.options);
   const calls = requests.map((request): Call | SdkCall => {
     const call = readCall(request, options);
     return isFallback(call) ? { ...request, outcome: call } : call;
@@ -35,7 +35,7 @@ async function finishAll(client: Client, calls: (Call | SdkCall)[]): Promise<str
 }
 
 export async function findRoute(client: Client, request: Request): Promise<Route> {
-  const call = readCall(request, readOptions(request.options));
+  const call = readCall(request, new Options(request.options));
   if (isFallback(call)) return call;
   await submit(client, [call]);
   return typeof call.outcome === 'object' ? call.outcome : FAST;

@@ -3,13 +3,21 @@ import { type Fallback, fallback } from '../route.js';
 import { isPlain, snapshot } from '../snapshot.js';
 import type { RequestPresigningArguments } from '../types.js';
 
-export interface Options {
-  given: RequestPresigningArguments | undefined;
+/** A class for the same reason as `Call`. */
+export class Options {
+  readonly given: RequestPresigningArguments | undefined;
   /** Equal for options that differ at most in the two values below. */
-  shape: string | Fallback;
-  expiresIn: number | undefined;
+  readonly shape: string | Fallback;
+  readonly expiresIn: number | undefined;
   /** Unix seconds. */
   time: number | undefined;
+
+  constructor(given: RequestPresigningArguments | undefined) {
+    this.given = given;
+    this.shape = given === undefined ? '' : shapeOf(given);
+    this.expiresIn = formOf(given?.expiresIn) && Number(given?.expiresIn);
+    this.time = timeOf(given?.signingDate);
+  }
 }
 
 const HEADER_SETS = new Set([
@@ -46,12 +54,6 @@ function timeOf(date: unknown): number | undefined {
   if (form === undefined) return undefined;
   const moment = form === 'number' || form === 'digits' ? Number(date) * 1000 : (date as Date | string);
   return Math.floor(new Date(moment).getTime() / 1000);
-}
-
-export function readOptions(given: RequestPresigningArguments | undefined): Options {
-  const shape = given === undefined ? '' : shapeOf(given);
-  const expiresIn = formOf(given?.expiresIn) && Number(given?.expiresIn);
-  return { given, shape, expiresIn, time: timeOf(given?.signingDate) };
 }
 
 function shapeOf(options: unknown): string | Fallback {

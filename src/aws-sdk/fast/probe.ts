@@ -7,7 +7,7 @@ import type { Client, Fields } from '../types.js';
 import { type Call, commandOf } from './call.js';
 import { type InputShape, readShape, sampleInput } from './fields.js';
 import { readLayout, readTime, type SdkRequest, type Trial } from './layout.js';
-import { readOptions, sampleOptions } from './options.js';
+import { Options, sampleOptions } from './options.js';
 import type { Verdict } from './proofs.js';
 import { ignore, makeRecipe, type Recipe, refusal } from './recipe.js';
 import { spellSettings } from './settings.js';
@@ -88,7 +88,7 @@ function pin(client: Client, { answers }: Profile, credentials: Credentials): Cl
 async function signSample(client: Client, call: Call, firstSlot: number): Promise<Trial> {
   const input = sampleInput(call.input, firstSlot);
   const { values, constants } = readShape(input) as InputShape;
-  const options = readOptions(sampleOptions(call.options));
+  const options = new Options(sampleOptions(call.options));
   const sample: Call = { ...call, input, values, options };
   let request: SdkRequest = { method: '', headers: {} };
   client.middlewareStack.add(
