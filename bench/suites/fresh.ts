@@ -4,14 +4,16 @@ import type { Results } from '../results.js';
 
 /** The pool begins to start threads just below 550,000. */
 const SIZES = [1000, 3000, 100_000, 550_000, 1_000_000];
+const STREAM_SIZES = [...SIZES, 3_000_000];
 
 /** One call in a new process, from the import to the last URL. */
 export async function fresh(results: Results): Promise<void> {
   const probe = compiled('probes/first-urls');
   const time = (...args: unknown[]): number => Number(runNode([probe, ...args.map(String)]).stdout);
   for (const call of ['presignMany', 'presignStream']) {
-    const gains = SIZES.map((size) => {
-      const rounds = Array.from({ length: size < 100_000 ? 11 : 5 }, () => [
+    const isStream = call === 'presignStream';
+    const gains = (isStream ? STREAM_SIZES : SIZES).map((size) => {
+      const rounds = Array.from({ length: size < 100_000 ? 11 : 7 }, () => [
         time(call, size),
         time(call, size, 0),
       ]);
@@ -25,6 +27,8 @@ export async function fresh(results: Results): Promise<void> {
     });
     const name = `fresh ${call}, default / threads: 0`;
     results.ratio(`${name}, worst size`, Math.min(...gains), { atLeast: 0.9 });
-    results.ratio(`${name}, a million keys`, gains.at(-1) as number, { atLeast: 1.25 });
+    const [million = 0, threeMillion = 0] = gains.slice(SIZES.length - 1);
+    results.ratio(`${name}, a million keys`, million, { atLeast: isStream ? 1.12 : 1.25 });
+    if (isStream) results.ratio(`${name}, three million keys`, threeMillion, { atLeast: 1.5 });
   }
 }

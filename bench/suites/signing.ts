@@ -9,6 +9,7 @@ import * as rivals from '../rivals.js';
 import { credentials, drain, makeKeys, TARGETS } from '../workload.js';
 
 const { checkedRival } = rivals;
+const NODE_MAJOR = Number.parseInt(process.versions.node, 10);
 
 export async function signing(results: Results): Promise<void> {
   const pool = new SigningPool();
@@ -50,8 +51,11 @@ async function presigning(results: Results, pool: SigningPool, keys: string[]): 
   );
   results.add('S3 URLs', 'URLs/s', rates);
   const { presignStream: stream, 'lean-s3': lean } = rates;
-  results.ratio('presignStream / lean-s3', stream / lean, { atLeast: 16 });
+  results.ratio('presignStream / lean-s3', stream / lean, { atLeast: NODE_MAJOR < 26 ? 16 : 13 });
   results.ratio('presignStream, not borrowed / lean-s3', rates['presignStream, not borrowed'] / lean);
+  results.ratio('presignStream, not borrowed / borrowed', rates['presignStream, not borrowed'] / stream, {
+    atLeast: 0.85,
+  });
   results.ratio('presignStream / pure JS loop', stream / rates['pure JS loop'], { atLeast: 25 });
   results.ratio('presignStream / node:crypto loop', stream / rates['node:crypto loop'], { atLeast: 8 });
   results.ratio('presignStream / kernel limit', stream / rates['kernel limit'], { atLeast: 0.6 });

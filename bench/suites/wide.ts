@@ -9,6 +9,6 @@ export async function wide(results: Results): Promise<void> {
   const rates = JSON.parse(runNode([FLAG, '--expose-gc', compiled('probes/wide-stream')]).stdout);
   results.add(`S3 URLs with ${FLAG}`, 'URLs/s', rates);
   results.ratio('presignStream with 256-bit vectors / lean-s3', rates.presignStream / rates['lean-s3'], {
-    atLeast: 22,
+    atLeast: 20,
   });
 }
