@@ -18,7 +18,7 @@ export class Cancellation {
   /** Tasks that hold files. A job that fails waits for them, so that it leaves nothing open. */
   readonly holders = new Activity();
   readonly #signal?: AbortSignal;
-  #listeners?: Set<(error: unknown) => void>;
+  #listeners?: Set<{ listener?: (error: unknown) => void }>;
   #reason?: { error: unknown };
 
   constructor(signal?: AbortSignal) {
@@ -34,7 +34,7 @@ export class Cancellation {
   cancel(error: unknown): void {
     if (this.#reason) return;
     this.#reason = { error };
-    for (const listener of this.#listeners ?? []) listener(error);
+    for (const { listener } of this.#listeners ?? []) listener?.(error);
   }
 
   throwIfCancelled(): void {
@@ -45,8 +45,13 @@ export class Cancellation {
   onCancel(listener: (error: unknown) => void): () => void {
     if (this.#reason) listener(this.#reason.error);
     this.#listeners ??= new Set();
-    this.#listeners.add(listener);
-    return () => this.#listeners?.delete(listener);
+    const entry: { listener?: typeof listener } = { listener };
+    this.#listeners.add(entry);
+    return () => {
+      this.#listeners?.delete(entry);
+      // A Set's outgrown tables keep their entries until a full collection, and a race's listener holds a whole batch.
+      entry.listener = undefined;
+    };
   }
 
   race<T>(promise: PromiseLike<T> | T): Promise<T> {
