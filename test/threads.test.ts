@@ -1,8 +1,17 @@
 import { cpSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { ROOT, run } from './support/command.js';
-import { date, numberedKeys, openPool, scratchFolder, targets, warmPool } from './support/fixtures.js';
+import {
+  date,
+  hexDigest,
+  MIB,
+  numberedKeys,
+  openPool,
+  scratchFolder,
+  targets,
+  warmPool,
+} from './support/fixtures.js';
 import { expectedUrl } from './support/oracles.js';
 
 const { folder, write } = scratchFolder();
@@ -20,10 +29,10 @@ describe('threads start', () => {
     }
   });
 
-  it('at once for a long array, whose first batch the calling thread signs meanwhile', async () => {
+  it('at once, but for one, for a long array, whose first batch the calling thread signs meanwhile', async () => {
     const pool = openPool();
     for await (const _ of pool.bucket(targets.s3).presignStream(new Array(2e6).fill('k'))) break;
-    expect(pool.stats()).toMatchObject({ threads: 2, batches: 1, batchesOnThreads: 0 });
+    expect(pool.stats()).toMatchObject({ threads: 1, batches: 1, batchesOnThreads: 0 });
   });
 
   it('once a source of unknown length, or many short jobs, have shown the need', async () => {
@@ -59,6 +68,67 @@ describe('threads start', () => {
       console.log(pool.stats().threads);`;
     const result = await run(process.execPath, ['--input-type=module'], { input: script });
     expect(result).toMatchObject({ code: 0, stdout: '0\n', stderr: '' });
+  });
+});
+
+describe('a job that began on the calling thread', () => {
+  /** Leaves a pool of two with one worker that is ready. */
+  async function startedBySigning() {
+    const pool = openPool();
+    for await (const _ of pool.bucket(targets.s3).presignStream(new Array(2e6).fill('k'))) break;
+    await vi.waitUntil(
+      async () => {
+        await pool.bucket(targets.s3).presignMany(numberedKeys(2048));
+        return pool.stats().batchesOnThreads > 0;
+      },
+      { timeout: 30_000, interval: 20 },
+    );
+    return pool;
+  }
+
+  async function sharesOf(pool, work) {
+    const before = pool.stats();
+    await work();
+    const { batches, batchesOnThreads, threads } = pool.stats();
+    const onWorkers = batchesOnThreads - before.batchesOnThreads;
+    return { threads, onWorkers, here: batches - before.batches - onWorkers };
+  }
+
+  it('keeps it as a signer, in order and with turns of the event loop, until warmUp', async () => {
+    const pool = await startedBySigning();
+    const keys = numberedKeys(40 * 2048);
+    const expected = await openPool({ threads: 0 }).bucket(targets.s3).presignMany(keys, { date });
+    const sign = async () => {
+      const urls = await pool.bucket(targets.s3).presignMany(keys, { date });
+      expect(urls.findIndex((url, at) => url !== expected[at])).toBe(-1);
+      expect(urls.at(-1)).toBe(await expectedUrl(targets.s3, keys.at(-1), { date }));
+    };
+    const shared = await sharesOf(pool, sign);
+    expect(shared.threads).toBe(1);
+    // A worker's answer is heard only in a turn, and it holds three batches at most.
+    expect(shared.onWorkers).toBeGreaterThan(3);
+    expect(shared.here).toBeGreaterThan(0);
+    await pool.warmUp();
+    expect(await sharesOf(pool, sign)).toEqual({ threads: 2, onWorkers: 40, here: 0 });
+  });
+
+  it('leaves a hash all the workers', async () => {
+    const pool = await startedBySigning();
+    const bytes = Buffer.alloc(MIB, 'signpool');
+    const hash = async () => expect((await pool.hash(bytes)).digests.sha256).toBe(hexDigest('sha256', bytes));
+    expect(await sharesOf(pool, hash)).toEqual({ threads: 2, onWorkers: 1, here: 0 });
+  });
+
+  it.each([
+    [1, 1],
+    [3, 2],
+  ])('with threads: %d starts %d, and all on warmUp even while those start', async (threads, started) => {
+    const pool = openPool({ threads });
+    for await (const _ of pool.bucket(targets.s3).presignStream(new Array(2e6).fill('k'))) break;
+    expect(pool.stats().threads).toBe(started);
+    await pool.warmUp();
+    const sign = () => pool.bucket(targets.s3).presignMany(numberedKeys(8 * 2048));
+    expect(await sharesOf(pool, sign)).toEqual({ threads, onWorkers: 8, here: 0 });
   });
 });
 

@@ -16,6 +16,7 @@ const REPAYING_MS = 250;
 
 /** For tasks this short a thread gets spares, which hide the round trip. */
 const SHORT_MS = 8;
+const SHORT_TASKS_A_THREAD = 3;
 /** Sending a task and taking its result costs the calling thread about half of this. */
 const WORTH_SENDING_MS = 0.1;
 
@@ -35,12 +36,15 @@ export class Threads {
   readonly #hashing: SlotsByLength;
   /** Hashes on the calling thread, each of which holds a buffer and a file. */
   readonly #local = new SlotsByLength(() => MOST_HASHES_A_THREAD);
+  /** The workers that signing starts by itself. The calling thread is at it already, and stands in for one. */
+  readonly #signers: number;
   #workSoFarMs = 0;
 
   constructor(size: number, warn: Warn) {
     this.size = size;
-    this.#supply = new WorkerSupply(size, warn);
-    const slotsFor = (ms: number): number => Math.max(1, ms <= SHORT_MS ? 3 * size : size);
+    this.#signers = size > 1 ? size - 1 : size;
+    this.#supply = new WorkerSupply(warn);
+    const slotsFor = (ms: number): number => Math.max(1, ms <= SHORT_MS ? SHORT_TASKS_A_THREAD * size : size);
     this.#signing = new Slots(slotsFor(0));
     this.#hashing = new SlotsByLength(slotsFor);
   }
@@ -52,7 +56,7 @@ export class Threads {
   stats(): { threads: number; running: number; queued: number } {
     const queues = [this.#signing, ...this.#hashing.all()];
     return {
-      threads: this.areReady || this.#supply.isStarting ? this.size : 0,
+      threads: this.#supply.count,
       running: queues.reduce((sum, { taken }) => sum + taken, 0),
       queued: queues.reduce((sum, { waiting }) => sum + waiting, 0),
     };
@@ -60,22 +64,33 @@ export class Threads {
 
   /** Resolves when the threads take tasks, or when it is clear that there are none. */
   async start(): Promise<void> {
-    await this.#supply.start();
+    await this.#supply.start(this.size);
   }
 
   /** Hears of a task that a thread could take, and of the work left in its job. Both are estimates. */
-  startIfRepaid(taskMs: number, leftMs: number): void {
+  startIfRepaid(taskMs: number, leftMs: number, workers = this.size): void {
     this.#workSoFarMs += taskMs;
-    if (!this.areReady && Math.max(leftMs, this.#workSoFarMs) >= REPAYING_MS) void this.start();
+    if (Math.max(leftMs, this.#workSoFarMs) >= REPAYING_MS) void this.#supply.start(workers);
+  }
+
+  /** As `startIfRepaid`, for a batch to sign. While a worker is missing, the others take only what keeps them busy. */
+  willTakeBatch(taskMs: number, leftMs: number): boolean {
+    this.startIfRepaid(taskMs, leftMs, this.#signers);
+    const workers = this.#supply.ready?.size;
+    if (workers === undefined) return false;
+    return workers === this.size || this.#signing.taken < SHORT_TASKS_A_THREAD * workers;
   }
 
   /** Waits for the threads if they have not started. `jobMs` is the estimate for all the work that the task is part of. */
   run<T extends Task>(task: T, cancellation: Cancellation, jobMs = 0): Promise<ResultOf<T>> {
     const slots = task.kind === 'sign' ? this.#signing : this.#hashing.of(jobMs);
+    const needed = task.kind === 'sign' ? this.#signers : this.size;
     return slots.run(cancellation, async () => {
       for (let attempt = 1; ; attempt++) {
         cancellation.throwIfCancelled();
-        const workers = this.#supply.ready ?? (await cancellation.race(this.#supply.start()));
+        const { ready } = this.#supply;
+        const workers =
+          ready && ready.size >= needed ? ready : await cancellation.race(this.#supply.start(needed));
         if (!workers) return runHere(task, cancellation);
         try {
           const result = await workers.run(task);

@@ -25,6 +25,7 @@ export function findWorkerFile(): string | undefined {
  * Piscina stops replacing threads if one dies while starting, and then holds queued tasks forever.
  */
 export class WorkerPool {
+  readonly size: number;
   isRetired = false;
   /** Resolves once every thread has answered, and rejects if one cannot. */
   readonly ready: Promise<void>;
@@ -34,6 +35,7 @@ export class WorkerPool {
   #end = (): void => {};
 
   constructor(filename: string, size: number) {
+    this.size = size;
     const starting = this.#start(filename, size);
     this.ready = starting.then(() => this.#greet(size));
     this.ended = new Promise<void>((resolve) => {

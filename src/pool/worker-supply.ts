@@ -7,17 +7,16 @@ const RETRY_AFTER_MS = 60_000;
 
 /** Starts worker threads, replaces a pool that has lost one, and does without them if they cannot start. */
 export class WorkerSupply {
-  readonly #size: number;
   readonly #warn: Warn;
   readonly #pools = new Set<WorkerPool>();
   #starting?: Promise<WorkerPool | undefined>;
   #started?: WorkerPool;
-  #offUntil: number;
+  /** The most threads that anybody has asked for. */
+  #size = 0;
+  #offUntil = 0;
 
-  constructor(size: number, warn: Warn) {
-    this.#size = size;
+  constructor(warn: Warn) {
     this.#warn = warn;
-    this.#offUntil = size === 0 ? Number.POSITIVE_INFINITY : 0;
   }
 
   /** Threads that take a task at once. */
@@ -25,17 +24,21 @@ export class WorkerSupply {
     return this.#started?.isRetired ? undefined : this.#started;
   }
 
-  get isStarting(): boolean {
-    return this.#starting !== undefined;
+  /** Threads that are ready or starting. */
+  get count(): number {
+    return this.#starting ? this.#size : (this.ready?.size ?? 0);
   }
 
-  /** Never rejects: it gives undefined if there are no threads to be had. */
-  async start(): Promise<WorkerPool | undefined> {
-    if (this.ready || now() < this.#offUntil) return this.ready;
+  /** Never rejects: it gives undefined if there are no threads to be had. A pool of too few is replaced whole. */
+  async start(size: number): Promise<WorkerPool | undefined> {
+    this.#size = Math.max(this.#size, size);
+    if ((this.ready?.size ?? 0) >= size || now() < this.#offUntil) return this.ready;
+    this.ready?.retire();
     this.#starting ??= this.#startPool().finally(() => {
       this.#starting = undefined;
     });
-    return this.#starting;
+    const pool = await this.#starting;
+    return pool && pool.size < size ? this.start(size) : pool;
   }
 
   /** Tasks that threads have already are finished there. */

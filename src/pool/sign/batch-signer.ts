@@ -72,8 +72,7 @@ export class BatchSigner {
     const task: SignTask = { kind: 'sign', engine, batch: builder.pack(), spare: runtime.spares.take(this) };
     const taskMs = (USUAL_MS[engine] * builder.weight) / USUAL_WEIGHT;
     const mayLeave = !isSmall || isWorthHandingOver(taskMs);
-    if (mayLeave) threads.startIfRepaid(taskMs, (taskMs * left) / rows.length);
-    const staysHere = !mayLeave || !threads.areReady;
+    const staysHere = !mayLeave || !threads.willTakeBatch(taskMs, (taskMs * left) / rows.length);
     return runtime.run(task, cancellation, staysHere).then((lines) => finish(asBuffer(lines)));
   }
 
