@@ -106,10 +106,10 @@ describe('the event loop turns', () => {
     expect(hex).toBe(createHmac('sha1', 'key').update(message).digest('hex'));
   });
 
-  it('in a loop of lone presign calls', async () => {
+  it.each(['presign', 'sign'])('in a loop of lone %s calls', async (call) => {
     const bucket = openPool().bucket(targets.s3);
     const share = await largestShare(async (onEnd) => {
-      for (let count = 0; count < 5000; count++) onEnd(await bucket.presign('k'));
+      for (let count = 0; count < 5000; count++) onEnd(await bucket[call]({ key: 'k' }));
     });
     expect(share).toBeLessThan(0.5);
   });

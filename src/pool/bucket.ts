@@ -24,7 +24,7 @@ import type { SignedBatch, SigningJob } from './sign/batch-signer.js';
 import { CallQueue } from './sign/call-queue.js';
 import { signChunked } from './sign/chunked.js';
 import { splitLines } from './sign/lines.js';
-import { hashPayloads, readRequestRow } from './sign/payloads.js';
+import { hashPayloads, type RequestRow, readRequestRow } from './sign/payloads.js';
 import { type Row, readRow } from './sign/rows.js';
 import type { Signer } from './sign/signer.js';
 import { acceptUpload, type SignedPart, type UploadOptions } from './sign/upload-parts.js';
@@ -78,15 +78,19 @@ export function createBucket(runtime: Runtime, signer: Signer): Bucket {
     return url;
   }
 
-  const signMany: Bucket['signMany'] = (requests, options = {}) =>
-    runtime.job(options, async (cancellation) => {
-      const plan = readOptions(target, 'header', options);
-      const rows = readEach(copyOfArray(requests), (request) => readRequestRow(target, request));
-      await hashPayloads(runtime, target.provider, rows, cancellation);
-      return collect(signer, rows, { plan, cancellation }, (batch) =>
-        assembleRequests(batch.config, batch.rows as Request[], splitLines(batch.lines)),
-      );
-    });
+  async function signRows(rows: RequestRow[], job: SigningJob<RequestRow>): Promise<SignedRequest[]> {
+    await hashPayloads(runtime, target.provider, rows, job.cancellation);
+    return collect(signer, rows, job, (batch) =>
+      assembleRequests(batch.config, batch.rows as Request[], splitLines(batch.lines)),
+    );
+  }
+
+  /** Packing a batch of one, and waiting for it, would cost much of what signing it does. */
+  function signAtOnce(row: RequestRow, plan: Plan): SignedRequest[] | undefined {
+    if ('error' in row || row.payload || plan.onProgress) return undefined;
+    const signed = signer.signAtOnce(row, plan);
+    return signed && assembleRequests(signed.config, [row], splitLines(signed.lines));
+  }
 
   return {
     get target() {
@@ -129,11 +133,21 @@ export function createBucket(runtime: Runtime, signer: Signer): Bucket {
         },
       }),
 
-    signMany,
+    signMany: (requests, options = {}) =>
+      runtime.job(options, (cancellation) => {
+        const plan = readOptions(target, 'header', options);
+        const rows = readEach(copyOfArray(requests), (request) => readRequestRow(target, request));
+        return signRows(rows, { plan, cancellation });
+      }),
 
-    async sign(request, options) {
+    async sign(request, options = {}) {
       try {
-        return (await signMany([request], options))[0] as SignedRequest;
+        const [signed] = await runtime.job(options, async (cancellation) => {
+          const plan = readOptions(target, 'header', options);
+          const row = readRequestRow(target, request);
+          return signAtOnce(row, plan) ?? signRows([row], { plan, cancellation });
+        });
+        return signed as SignedRequest;
       } catch (error) {
         if (error instanceof SignpoolError) delete error.index;
         throw error;

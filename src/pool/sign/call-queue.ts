@@ -1,4 +1,3 @@
-import { isOverBudget } from '../../flow/budget.js';
 import { Cancellation } from '../../flow/cancellation.js';
 import { mergeFields, NO_FIELDS } from '../../signing/request/fields.js';
 import type { Request } from '../../signing/request/item.js';
@@ -58,15 +57,15 @@ export class CallQueue {
     const calls = this.#waiting;
     const { activity } = this.#runtime;
     this.#waiting = [];
-    if (calls.length === 1 && !isOverBudget() && this.#settleAtOnce(calls[0] as Call)) activity.leave();
+    if (calls.length === 1 && this.#settleAtOnce(calls[0] as Call)) activity.leave();
     else void Promise.all(byTiming(calls).map((some) => this.#sign(some))).then(() => activity.leave());
   };
 
   #settleAtOnce(call: Call): boolean {
     try {
-      const url = this.#signer.presignAtOnce(call, call.timing);
-      if (url === undefined) return false;
-      call.resolve(url);
+      const signed = this.#signer.signAtOnce(call, call.timing);
+      if (!signed) return false;
+      call.resolve(signed.lines.slice(0, -1));
     } catch (error) {
       call.reject(error);
     }

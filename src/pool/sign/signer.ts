@@ -1,4 +1,4 @@
-import { giveWay } from '../../flow/budget.js';
+import { giveWay, isOverBudget } from '../../flow/budget.js';
 import type { Cancellation } from '../../flow/cancellation.js';
 import { slices } from '../../flow/groups.js';
 import { inOrder, type Started, started } from '../../flow/in-order.js';
@@ -72,21 +72,22 @@ export class Signer {
     return this.#batches.signText(config, draftForm(config, form), cancellation);
   }
 
-  /** One URL, with no promise made. Gives nothing if that would take a wait, or if the lanes are asked for. */
-  presignAtOnce(request: Request, plan: Plan): string | undefined {
+  /** One request, with no promise made. Gives nothing if that would take a wait, or if the lanes are asked for. */
+  signAtOnce(request: Request, plan: Plan): { config: SigningConfig; lines: string } | undefined {
     const credentials = this.#credentials.fresh();
     if (
       !credentials ||
       credentials.privateKey ||
       !this.#dependencies ||
-      this.#runtime.engines.forSigning(1) === 'simd'
+      this.#runtime.engines.forSigning(1) === 'simd' ||
+      isOverBudget()
     )
       return undefined;
     const startedAt = this.#runtime.startBatch();
     const config = new SigningConfig(this.target, plan, this.#dependencies, credentials);
-    const line = signLoneRequest(config, this.#batches.templates, request);
-    this.#runtime.recordBatch('sign', 1, line.length, startedAt);
-    return line.slice(0, -1);
+    const lines = signLoneRequest(config, this.#batches.templates, request);
+    this.#runtime.recordBatch('sign', 1, lines.length, startedAt);
+    return { config, lines };
   }
 
   /** Signs an array, and hands over its batches in order. */
