@@ -24,6 +24,8 @@ const UNKNOWN_ACCOUNT = 'https://account.invalid';
 const CONTAINER = /^(?:(?=.{3,63}$)[a-z\d]+(?:-[a-z\d]+)*|\$[a-z]+)$/;
 /** A line that is a service version would let a name's later lines pass for the token's fields. */
 const ANOTHER_BLOB = /\\|\.(?<=(?:^|\/)\.)\.?(?:\/|$)|\n\d{4}-\d\d-\d\d(?:\n|$)/;
+/** Every name is tested, and this pattern clears most of them sooner. */
+const SUSPECT = /[\\\n]|\.(?:\/|$)/;
 
 export function placeOnAzure(
   { bucket, endpoint, pathStyle }: Address,
@@ -60,7 +62,7 @@ function serviceUrl({ accessKeyId: account, endpoint: own }: AzureKeys, given?: 
 
 /** The server reads a backslash as a slash, and clients fold dot segments. */
 export function reachesAnotherBlob(name: string): boolean {
-  return ANOTHER_BLOB.test(name);
+  return SUSPECT.test(name) && ANOTHER_BLOB.test(name);
 }
 
 export function refuseOtherBlob(name: string): void {

@@ -2,7 +2,16 @@ import { Batch, END_OF_TEXT, INNER_STATE_BEFORE, Item, OUTER_STATE_BEFORE, Piece
 import { compress, digestBytes, resetState } from './hashes';
 import { absorb, DIGEST_STRIDE, DIGESTS, gatherRows, queueEnding, storeDigests } from './lanes';
 import { ACTIVE, BLOCK, GROUP, LANES, ROW, STATE, useLanes, WORDS, width } from './state';
-import { BASE64_DIGEST, copy, DIGEST, percentEncode, RAW, writeBase64, writeHex } from './text';
+import {
+  BASE64_DIGEST,
+  copy,
+  DIGEST,
+  percentEncode,
+  prepareBase64,
+  RAW,
+  writeBase64,
+  writeHex,
+} from './text';
 
 const SIGNATURE_BYTES: usize = 32;
 const LENGTH_CLASSES: usize = 256;
@@ -167,6 +176,7 @@ export function signBatchDirectly(batch: Batch): usize {
     fileUnder(load<usize>(item.bounds + item.template.valueCount * 4) - load<usize>(item.bounds), item);
   }
   signByLength(batch, true);
+  prepareBase64();
   let to = batch.output;
   for (let index: usize = 0; index < batch.count; index++) {
     const item = itemAt(batch, index);

@@ -2,7 +2,6 @@
 
 // The values of `Encoding` in ../../template.ts.
 export const RAW: u32 = 0;
-const COMPONENT: u32 = 1;
 const PATH: u32 = 2;
 const SINGLE_SLASH_PATH: u32 = 3;
 const LOOSE_COMPONENT: u32 = 4;
@@ -10,6 +9,7 @@ const LOOSE_PATH: u32 = 5;
 export const DIGEST: u32 = 6;
 export const BASE64_DIGEST: u32 = 7;
 
+const PLUS: u8 = 0x2b;
 const SLASH: u8 = 0x2f;
 const EQUALS: u8 = 0x3d;
 const PERCENT: u8 = 0x25;
@@ -89,27 +89,31 @@ export function writeHex(to: usize, digest: usize, bytes: usize): usize {
   return to + 2 * bytes;
 }
 
-/** The sixteen digits of twelve bytes (RFC 4648, section 4). */
-function base64Digits(bytes: v128): v128 {
-  const groups = i8x16.swizzle(bytes, i8x16(2, 1, 0, -1, 5, 4, 3, -1, 8, 7, 6, -1, 11, 10, 9, -1));
-  const first = i32x4.shr_u(groups, 18);
-  const second = v128.and(i32x4.shr_u(groups, 4), i32x4.splat(0x3f00));
-  const third = v128.and(i32x4.shl(groups, 10), i32x4.splat(0x3f0000));
-  const fourth = v128.and(i32x4.shl(groups, 24), i32x4.splat(0x3f000000));
-  const values = v128.or(v128.or(first, second), v128.or(third, fourth));
-  // A value's range says how far its digit is: capitals, small letters, each of 0 to 9, plus and slash.
-  const range = i8x16.sub(i8x16.sub_sat_u(values, i8x16.splat(51)), i8x16.gt_s(values, i8x16.splat(25)));
-  const distances = i8x16(65, 71, -4, -4, -4, -4, -4, -4, -4, -4, -4, -4, -19, -16, 0, 0);
-  return i8x16.add(values, i8x16.swizzle(distances, range));
+/** By a digit's value (RFC 4648, section 4): its percent-encoded text, and in the last byte that text's length. */
+const BASE64_DIGITS = memory.data(64 * 4, 16);
+
+export function prepareBase64(): void {
+  for (let value: u32 = 0; value < 62; value++)
+    store<u32>(value * 4, (1 << 24) | (value + (value < 26 ? 65 : value < 52 ? 71 : -4)), BASE64_DIGITS);
+  store<u8>(writeEscape(BASE64_DIGITS + 62 * 4, PLUS), 3);
+  store<u8>(writeEscape(BASE64_DIGITS + 63 * 4, SLASH), 3);
 }
 
-const PADDED_DIGEST = memory.data(48, 16);
-const DIGITS = memory.data(64, 16);
+/** With no branch, because nothing predicts where a signature has its escapes. */
+function writeDigit(to: usize, bits: u32): usize {
+  const digit = load<u32>((bits & 63) * 4, BASE64_DIGITS);
+  store<u32>(to, digit);
+  return to + (digit >> 24);
+}
 
 /** Percent-encoded, of a digest whose length leaves two bytes over, as those of SHA-1 and SHA-256 do. */
-export function writeBase64(to: usize, digest: usize, bytes: usize): usize {
-  store<u8>(copy(PADDED_DIGEST, digest, bytes), 0);
-  for (let group: usize = 0; group < 3; group++)
-    v128.store(group * 16, base64Digits(v128.load(group * 12, PADDED_DIGEST)), DIGITS);
-  return writeEscape(percentEncode(to, DIGITS, (bytes * 4 + 2) / 3, COMPONENT), EQUALS);
+export function writeBase64(start: usize, digest: usize, bytes: usize): usize {
+  let to = start;
+  const last = digest + bytes - 2;
+  for (let from = digest; from < last; from += 3) {
+    const bits = bswap(load<u32>(from)) >> 8;
+    to = writeDigit(writeDigit(writeDigit(writeDigit(to, bits >> 18), bits >> 12), bits >> 6), bits);
+  }
+  const bits = (<u32>bswap(load<u16>(last))) << 2;
+  return writeEscape(writeDigit(writeDigit(writeDigit(to, bits >> 12), bits >> 6), bits), EQUALS);
 }
