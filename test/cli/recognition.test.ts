@@ -55,6 +55,7 @@ describe('stops before the first key, and names the cause, for', () => {
     ],
     ["an inventory's data", lines((key, size) => `"photos","${key}","${size}"`), /manifest\.json/],
     ['rows under unknown names', `sku,image\n${lines((key, size) => `A${size},${key}`)}`, /--column/],
+    ['a field a line', lines((key, size) => `size = ${size}\n key = ${key}`), /named values/],
     ['keys between tabs', `${KEYS.join('\t')}\n`, /--from tabs/],
     ['find -print0', 'a.jpg\0b.jpg\0', /--from nul/],
     ['a listing after many empty lines', '\n'.repeat(200) + lines((key) => `${MD5}  ${key}`), /digests/],
@@ -100,7 +101,6 @@ describe('takes whole lines, with one warning, where it is in doubt:', () => {
     ['sizes after the key', lines((key, size) => `${key} ${size}`)],
     ['a log of uploads', lines((key) => `upload: ./a to s3://photos/${key}`)],
     ['logfmt', lines((key, size) => `size=${size} name=${key}`)],
-    ['a field a line', lines((key, size) => `size = ${size}\n key = ${key}`)],
     ['rows with no header', lines((key, size) => `${size}|${key}`)],
     [
       'a banner and totals',
