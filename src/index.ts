@@ -6,7 +6,7 @@ export type { Bytes, Data } from './hashing/data.js';
 export { formatDigest } from './hashing/format.js';
 export type { PartLayout } from './hashing/part-plan.js';
 export type { Digests, HashOptions, HashResult, Part, PartsResult } from './hashing/types.js';
-export type { Bucket, BucketTarget } from './pool/bucket.js';
+export type { AnyBucket, AnyBucketTarget, Bucket, BucketTarget } from './pool/bucket.js';
 export type { FileHash } from './pool/hash/file-group.js';
 export type { FileItem } from './pool/hash/file-item.js';
 export type { EtagMatch } from './pool/hash/match-etag.js';

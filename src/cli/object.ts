@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { type AnyTarget, type Bucket, type SigningPool, SignpoolError } from '../index.js';
+import { type AnyBucket, type AnyTarget, type SigningPool, SignpoolError } from '../index.js';
 import { type Address, looksLikeAddress, parseAddress } from '../lists/addresses/address.js';
 import { resolveBucketTarget, resolveTargets } from './environment.js';
 import type { SigningFlags } from './flags.js';
@@ -14,7 +14,7 @@ export interface KeyFlags extends SigningFlags {
 }
 
 interface OpenObject extends Pick<Address, 'key' | 'query'> {
-  bucket: Bucket;
+  bucket: AnyBucket;
 }
 
 export function addKeyFlags(command: Command): Command {

@@ -18,6 +18,7 @@ import type {
   SignedForm,
   SignedRequest,
   SignOptions,
+  Target,
 } from '../signing/types.js';
 import type { Runtime } from './runtime.js';
 import type { SignedBatch, SigningJob } from './sign/batch-signer.js';
@@ -32,8 +33,8 @@ import type { UrlBatch } from './sign/url-batch.js';
 import { acceptStream, type StreamOptions } from './sign/url-stream.js';
 
 /** What a bucket signs for. It holds no credentials. */
-export interface BucketTarget {
-  readonly provider: ProviderName;
+export interface BucketTarget<Name extends ProviderName = Target['provider']> {
+  readonly provider: Name;
   readonly region: string;
   /** Left out for a custom domain. */
   readonly bucket?: string;
@@ -41,8 +42,12 @@ export interface BucketTarget {
   readonly url: string;
 }
 
-export interface Bucket {
-  readonly target: BucketTarget;
+export type AnyBucketTarget = BucketTarget<ProviderName>;
+/** A `Bucket` is that of a `Target`. This may be Google's or Azure's too. */
+export type AnyBucket = Bucket<ProviderName>;
+
+export interface Bucket<Name extends ProviderName = Target['provider']> {
+  readonly target: BucketTarget<Name>;
   /** Calls made in the same tick are signed as one batch. */
   presign(item: Item, options?: SignOptions): Promise<string>;
   presignMany(items: readonly Item[], options?: SignOptions): Promise<string[]>;
@@ -65,9 +70,9 @@ export interface Bucket {
   presignParts(path: FilePath, options: SignOptions & UploadOptions): AsyncIterable<SignedPart>;
 }
 
-export function createBucket(runtime: Runtime, signer: Signer): Bucket {
+export function createBucket(runtime: Runtime, signer: Signer): AnyBucket {
   const { target } = signer;
-  const described = new WeakMap<Location, BucketTarget>();
+  const described = new WeakMap<Location, AnyBucketTarget>();
   const queue = new CallQueue(runtime, signer);
 
   async function presignWatched(request: Request, plan: Plan): Promise<string> {

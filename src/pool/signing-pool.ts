@@ -16,8 +16,8 @@ import {
 } from '../hashing/part-plan.js';
 import type { HashOptions, HashResult, Part, PartsResult } from '../hashing/types.js';
 import type { KeyCacheStats } from '../signing/key-cache.js';
-import type { AnyTarget } from '../signing/types.js';
-import { type Bucket, createBucket } from './bucket.js';
+import type { AnyTarget, Target } from '../signing/types.js';
+import { type AnyBucket, type Bucket, createBucket } from './bucket.js';
 import type { EnginesUsed } from './engine-choice.js';
 import { hashBlobParts, hashData, hashStream, hmacOf } from './hash/data.js';
 import type { FileHash } from './hash/file-group.js';
@@ -64,7 +64,9 @@ export class SigningPool {
     this.#snapshots = new Snapshots(this.#runtime.sharedMemory, this.#runtime.threads.size);
   }
 
-  bucket(target: AnyTarget): Bucket {
+  bucket(target: Target): Bucket;
+  bucket(target: AnyTarget): AnyBucket;
+  bucket(target: AnyTarget): AnyBucket {
     this.#runtime.assertOpen();
     return createBucket(this.#runtime, new Signer(this.#runtime, target));
   }

@@ -10,7 +10,7 @@ import { WorkerSupply } from './worker-supply.js';
 const ATTEMPTS = 4;
 /**
  * With less work left than this, that of half a million URLs, threads cannot repay their start. Where nobody knows what
- * is left, work done so far is the best guess. docs/performance.md has the measurement.
+ * is left, work done so far is the best guess. `npm run bench` measures it.
  */
 const REPAYING_MS = 250;
 

@@ -18,6 +18,9 @@ const TYPED = `
   import { SigningPool, type UrlBatch } from 'signpool';
   export async function use(pool: SigningPool): Promise<UrlBatch<{ key: string; id: number }> | undefined> {
     const bucket = pool.bucket({ provider: 's3', region: 'r', credentials: { accessKeyId: 'a', secretAccessKey: 'b' } });
+    // A bucket's own provider still makes a target, though there are providers with other credentials.
+    pool.bucket({ provider: bucket.target.provider, region: 'r', credentials: { accessKeyId: 'a', secretAccessKey: 'b' } });
+    await pool.bucket({ provider: 'azure', bucket: 'c', credentials: { connectionString: 's' } }).presign('k');
     // @ts-expect-error A key is a string.
     await bucket.presign(7);
     await bucket.presign({ key: 'k', query: new URLSearchParams(), headers: { 'content-length': 5, gone: undefined } });

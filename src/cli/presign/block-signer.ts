@@ -1,5 +1,5 @@
 import { SignpoolError } from '../../errors.js';
-import type { Bucket, Item, SignOptions } from '../../index.js';
+import type { AnyBucket, Item, SignOptions } from '../../index.js';
 import { asRows, type Block, type KeyBlock, type Row, sizeOf, sliceOf } from '../../lists/row.js';
 import { requireBucket } from '../environment.js';
 import type { Buckets } from './buckets.js';
@@ -46,7 +46,7 @@ export class BlockSigner {
   }
 
   /** The fast way: one stream for as long as the blocks are sound and in one bucket. */
-  async *#signRun(bucket: Bucket): AsyncGenerator<SignedBlock> {
+  async *#signRun(bucket: AnyBucket): AsyncGenerator<SignedBlock> {
     const unsigned: AnyBlock[] = [];
     let isOver = false;
     const pages = async function* (this: BlockSigner): AsyncGenerator<Item[]> {
@@ -83,7 +83,7 @@ export class BlockSigner {
 
   /** Gives each row a URL or a problem. */
   async #signRowByRow(block: Block): Promise<SignedBlock> {
-    const groups = new Map<Bucket, Row[]>();
+    const groups = new Map<AnyBucket, Row[]>();
     for (const row of block.rows) {
       const bucket = row.problem ? undefined : this.#bucketFor(block.file, row);
       if (bucket) (groups.get(bucket) ?? groups.set(bucket, []).get(bucket))?.push(row);
@@ -106,7 +106,7 @@ export class BlockSigner {
     };
   }
 
-  #soleBucket(block: AnyBlock): Bucket | undefined {
+  #soleBucket(block: AnyBlock): AnyBucket | undefined {
     if ('keys' in block) return this.#bucketFor(block.file, { line: block.firstLine });
     const [first] = block.rows;
     const isUniform = block.rows.every((row) => !row.problem && row.bucket === first?.bucket);
@@ -114,7 +114,7 @@ export class BlockSigner {
   }
 
   /** Gives the row a problem if it has no usable bucket. */
-  #bucketFor(file: string, row: Row): Bucket | undefined {
+  #bucketFor(file: string, row: Row): AnyBucket | undefined {
     if (row.bucket === undefined)
       requireBucket(this.#buckets.flags, `${file}:${row.line}: The row names no bucket. `);
     try {

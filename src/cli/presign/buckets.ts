@@ -1,8 +1,12 @@
 import { describe } from '../../errors.js';
-import type { AnyTarget, Bucket, SigningPool, SignOptions } from '../../index.js';
+import type { AnyBucket, AnyTarget, SignOptions } from '../../index.js';
 import { isOwnDomain, type TargetFor } from '../environment.js';
 import type { TargetFlags } from '../flags.js';
 import { badInput } from '../problems.js';
+
+interface Opener {
+  bucket(target: AnyTarget): AnyBucket;
+}
 
 const MOST_BUCKETS = 1024;
 /** Every provider takes this name. */
@@ -13,11 +17,11 @@ export class Buckets {
   /** What addresses must agree with. Rows may be the only ones to name a bucket, so its own may be made up. */
   readonly anyTarget: AnyTarget;
   readonly flags: TargetFlags;
-  readonly #pool: Pick<SigningPool, 'bucket'>;
+  readonly #pool: Opener;
   readonly #targetFor: TargetFor;
-  readonly #open = new Map<string | undefined, Bucket>();
+  readonly #open = new Map<string | undefined, AnyBucket>();
 
-  constructor(pool: Pick<SigningPool, 'bucket'>, targetFor: TargetFor, flags: TargetFlags) {
+  constructor(pool: Opener, targetFor: TargetFor, flags: TargetFlags) {
     this.#pool = pool;
     this.#targetFor = targetFor;
     this.flags = flags;
@@ -30,7 +34,7 @@ export class Buckets {
     await this.#pool.bucket(target).presign('key', options);
   }
 
-  open(name = this.flags.bucket): Bucket {
+  open(name = this.flags.bucket): AnyBucket {
     const given = this.flags.bucket;
     if (given !== undefined && name !== given)
       throw badInput(`This is in the bucket ${describe(name)}, but --bucket is ${given}.`, 'INVALID_BUCKET');

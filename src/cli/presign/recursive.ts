@@ -1,5 +1,5 @@
 import { aborted, Cancellation } from '../../flow/cancellation.js';
-import type { Bucket } from '../../index.js';
+import type { AnyBucket } from '../../index.js';
 import type { Block } from '../../lists/row.js';
 import { acceptListing } from '../../remote/list.js';
 import { marksFolder } from '../../remote/listing/page.js';
@@ -11,7 +11,7 @@ const COLUMNS = ['key', 'size', 'etag', 'last_modified'];
 
 /** Lists a prefix, without the empty objects that stand for folders. A row's line is its place among the rest. */
 export async function* listPrefix(
-  bucket: Bucket,
+  bucket: AnyBucket,
   prefix: string,
   flags: SendingFlags & { needsOnlyKeys?: boolean },
 ): AsyncGenerator<Block> {

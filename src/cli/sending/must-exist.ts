@@ -1,7 +1,7 @@
 import { SignpoolError } from '../../errors.js';
 import { aborted, Cancellation } from '../../flow/cancellation.js';
 import { inOrder, type Started, started } from '../../flow/in-order.js';
-import type { Bucket, SignOptions } from '../../index.js';
+import type { AnyBucket, SignOptions } from '../../index.js';
 import { asRows, type Block, type KeyBlock, type Row } from '../../lists/row.js';
 import { Existence } from '../../remote/existence.js';
 import { Client } from '../../remote/requests/client.js';
@@ -22,9 +22,9 @@ export async function* mustExist(
   { query }: SignOptions,
 ): AsyncGenerator<Block> {
   const cancellation = new Cancellation();
-  const askers = new WeakMap<Bucket, Promise<Existence>>();
+  const askers = new WeakMap<AnyBucket, Promise<Existence>>();
 
-  async function askerFor(bucket: Bucket): Promise<Existence> {
+  async function askerFor(bucket: AnyBucket): Promise<Existence> {
     const connection = readConnection(bucket, await requestOptionsOf(flags, bucket.target));
     return new Existence(new Client(connection, cancellation), cancellation);
   }
@@ -55,7 +55,7 @@ export async function* mustExist(
 }
 
 /** Signing reports a row whose bucket is missing or wrong. */
-function bucketOf(row: Row, buckets: Buckets): Bucket | undefined {
+function bucketOf(row: Row, buckets: Buckets): AnyBucket | undefined {
   try {
     return buckets.open(row.bucket);
   } catch (error) {

@@ -1,5 +1,5 @@
 import { SignpoolError } from '../../errors.js';
-import type { BucketTarget } from '../../index.js';
+import type { AnyBucketTarget } from '../../index.js';
 import { readProvider } from '../../providers/index.js';
 import type { RequestOptions } from '../../remote/index.js';
 import { caBundleOfAws } from '../aws/ca-bundle.js';
@@ -8,7 +8,7 @@ import { proxyFor } from './proxy.js';
 
 export async function requestOptionsOf(
   flags: SendingFlags,
-  { provider, url }: BucketTarget,
+  { provider, url }: AnyBucketTarget,
 ): Promise<RequestOptions> {
   const { concurrency, retries, timeout, requestPayer } = flags;
   const { store, variables } = readProvider(provider);

@@ -1,5 +1,5 @@
 import { atIndex } from '../../errors.js';
-import type { AnyTarget, Bucket, Item, SignOptions, Source, UrlBatch } from '../../index.js';
+import type { AnyBucket, AnyTarget, Item, SignOptions, Source, UrlBatch } from '../../index.js';
 import { readTarget } from '../../providers/index.js';
 import { keyInUrl, queryInUrl } from '../../remote/requests/authorise.js';
 import { publicBucket } from '../../remote/requests/public-bucket.js';
@@ -7,7 +7,7 @@ import { mergeFields, readFields } from '../../signing/request/fields.js';
 import { readItem } from '../../signing/request/item.js';
 
 /** Stands in for `pool.bucket` under --no-sign-request, as far as `presign` uses one. Its URLs have no signature or date. */
-export function bucket(given: AnyTarget): Bucket {
+export function bucket(given: AnyTarget): AnyBucket {
   const target = readTarget(given);
 
   function urlMaker(options: SignOptions): (item: Item) => string {
@@ -45,5 +45,5 @@ export function bucket(given: AnyTarget): Bucket {
   }
 
   const presign = async (item: Item, options: SignOptions = {}): Promise<string> => urlMaker(options)(item);
-  return { ...publicBucket(given), presign, presignStream } as unknown as Bucket;
+  return { ...publicBucket(given), presign, presignStream } as unknown as AnyBucket;
 }

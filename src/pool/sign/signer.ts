@@ -19,7 +19,7 @@ import { BATCH_WEIGHT, type Group, PRIVATE_KEY_ITEMS, pack } from './pack.js';
 import type { Row } from './rows.js';
 
 export const BATCH_ITEMS = 2048;
-/** A smaller job is done sooner here than on two warm workers. docs/performance.md has the measurement. */
+/** A smaller job is done sooner here than on two warm workers. `npm run bench` measures it. */
 const BREAK_EVEN_ITEMS = 2048;
 /** In a larger job, where batches overlap, a batch is worth sending from one such worker's share on. */
 const SMALLEST_SHARE = BREAK_EVEN_ITEMS / 2;

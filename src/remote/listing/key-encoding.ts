@@ -1,5 +1,5 @@
 import { describe } from '../../errors.js';
-import type { BucketTarget } from '../../index.js';
+import type { AnyBucketTarget } from '../../index.js';
 import { invalidResponse } from '../requests/faults.js';
 
 // Asked for URL-encoded keys, a store may encode them and not say so, say so and not do it, or leave plus signs alone.
@@ -28,13 +28,13 @@ export function tryDecoding(decode: Decode, text: string): string | undefined {
 
 /** Learns how one store writes its keys. It asks only about a key that can be read in two ways. */
 export class KeyEncoding {
-  readonly #target: BucketTarget;
+  readonly #target: AnyBucketTarget;
   readonly #listTexts: ListTexts;
   /** Those that nothing has ruled out. */
   #ways = [asForm, asPath, asWritten];
   #settling: Promise<unknown> = Promise.resolve();
 
-  constructor(target: BucketTarget, listTexts: ListTexts) {
+  constructor(target: AnyBucketTarget, listTexts: ListTexts) {
     this.#target = target;
     this.#listTexts = listTexts;
   }

@@ -1,5 +1,5 @@
 import { describe } from '../../errors.js';
-import type { BucketTarget } from '../../index.js';
+import type { AnyBucketTarget } from '../../index.js';
 import type { ListedText } from '../../providers/store.js';
 import { invalidResponse } from '../requests/faults.js';
 
@@ -48,7 +48,7 @@ function unquote(etag: string): string {
   return etag.startsWith('"') && etag.endsWith('"') ? etag.slice(1, -1) : etag;
 }
 
-export function readObject(target: BucketTarget, key: string, text: ListedText): ListedObject {
+export function readObject(target: AnyBucketTarget, key: string, text: ListedText): ListedObject {
   const { size = '', etag = '', md5, kind } = text;
   const lastModified = new Date(text.lastModified?.trim() ?? '');
   if (!/^\s*\d+\s*$/.test(size) || Number.isNaN(lastModified.getTime()))

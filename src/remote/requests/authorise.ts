@@ -1,6 +1,6 @@
 import { encodeComponent, encodePath, encodeSingleSlashPath } from '../../engines/percent-encoding.js';
 import { Encoding } from '../../engines/template.js';
-import type { BucketTarget, SignedRequest } from '../../index.js';
+import type { AnyBucketTarget, SignedRequest } from '../../index.js';
 import type { Vendor } from '../../providers/vendor.js';
 import type { Pair } from '../../signing/parameter.js';
 import type { Provider } from '../../signing/provider.js';
@@ -24,7 +24,7 @@ export function queryInUrl(pairs: readonly Pair[]): string {
   return pairs.map((pair, at) => (at === 0 ? '?' : '&') + pair.map(encodeComponent).join('=')).join('');
 }
 
-function addressOf({ url, bucket }: BucketTarget, vendor: Vendor, key?: string): string {
+function addressOf({ url, bucket }: AnyBucketTarget, vendor: Vendor, key?: string): string {
   if (key !== undefined) return url + keyInUrl(vendor, key);
   return vendor.store.hasBareRoot && url.endsWith(`/${bucket}/`) ? url.slice(0, -1) : url;
 }

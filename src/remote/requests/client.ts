@@ -2,7 +2,7 @@ import { after } from '../../clock.js';
 import { SignpoolError } from '../../errors.js';
 import { Cancellation } from '../../flow/cancellation.js';
 import { Slots } from '../../flow/slots.js';
-import type { BucketTarget, SignedRequest } from '../../index.js';
+import type { AnyBucketTarget, SignedRequest } from '../../index.js';
 import { readProvider } from '../../providers/index.js';
 import type { Store } from '../../providers/store.js';
 import type { Vendor } from '../../providers/vendor.js';
@@ -43,7 +43,7 @@ export class Client {
   }
 
   /** Its URL may depend on credentials that are yet to come. */
-  get target(): BucketTarget {
+  get target(): AnyBucketTarget {
     return this.#connection.bucket.target;
   }
 

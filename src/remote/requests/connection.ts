@@ -1,7 +1,7 @@
 import type { Agent } from 'node:http';
 import { checkType, isIntegerIn, isRecord } from '../../checks.js';
 import { describe, SignpoolError } from '../../errors.js';
-import type { Bucket } from '../../index.js';
+import type { AnyBucket } from '../../index.js';
 import { badEntry } from '../../signing/request/entries.js';
 import { HTTP_TOKEN } from '../../signing/request/headers.js';
 import type { PublicBucket } from './public-bucket.js';
@@ -23,7 +23,7 @@ export interface RequestOptions {
   timeout?: number;
 }
 
-export type RemoteBucket = Bucket | PublicBucket;
+export type RemoteBucket = AnyBucket | PublicBucket;
 
 export interface Connection
   extends Required<Pick<RequestOptions, 'concurrency' | 'headers' | 'retries' | 'timeout'>> {

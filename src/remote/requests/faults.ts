@@ -1,5 +1,5 @@
 import { messageOf, SignpoolError } from '../../errors.js';
-import type { BucketTarget } from '../../index.js';
+import type { AnyBucketTarget } from '../../index.js';
 import { ReplyTooLong } from './transport.js';
 
 /** A fault that may be gone at the next attempt. */
@@ -16,12 +16,12 @@ export class PassingFault extends Error {
   }
 }
 
-export function gaveUp({ url }: BucketTarget, attempts: number, last: PassingFault): SignpoolError {
+export function gaveUp({ url }: AnyBucketTarget, attempts: number, last: PassingFault): SignpoolError {
   const count = attempts === 1 ? '1 attempt' : `${attempts} attempts`;
   return new SignpoolError('REQUEST_FAILED', `${url}: gave up after ${count}: ${last.message}.`);
 }
 
-export function invalidResponse({ url }: BucketTarget, problem: string): SignpoolError {
+export function invalidResponse({ url }: AnyBucketTarget, problem: string): SignpoolError {
   return new SignpoolError('INVALID_RESPONSE', `${url}: ${problem}`);
 }
 
@@ -29,7 +29,7 @@ const UNKNOWN_AUTHORITY = /SELF_SIGNED|^UNABLE_TO_(?:GET_ISSUER|VERIFY)|^CERT_UN
 const BAD_CERTIFICATE = /CERT|^INVALID_(?:CA|PURPOSE)$/;
 
 /** Names the cause of a request that got no whole reply. */
-export function networkError(target: BucketTarget, error: unknown): Error {
+export function networkError(target: AnyBucketTarget, error: unknown): Error {
   if (error instanceof SignpoolError || error instanceof PassingFault) return error;
   if (error instanceof ReplyTooLong) return invalidResponse(target, 'the reply is over 16 MiB.');
   // fetch says only "fetch failed", and keeps the reason in its cause.

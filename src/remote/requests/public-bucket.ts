@@ -1,10 +1,10 @@
 import { SignpoolError } from '../../errors.js';
-import type { AnyTarget, BucketTarget } from '../../index.js';
+import type { AnyBucketTarget, AnyTarget } from '../../index.js';
 import { readTarget } from '../../providers/index.js';
 
 /** A bucket that anyone may read. Requests to it are not signed. */
 export interface PublicBucket {
-  readonly target: BucketTarget;
+  readonly target: AnyBucketTarget;
   readonly isPublic: true;
 }
 

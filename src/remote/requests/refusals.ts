@@ -1,5 +1,5 @@
 import { type ErrorCode, SignpoolError } from '../../errors.js';
-import type { BucketTarget, SignedRequest } from '../../index.js';
+import type { AnyBucketTarget, SignedRequest } from '../../index.js';
 import type { Fields, Store } from '../../providers/store.js';
 import { PassingFault } from './faults.js';
 import type { Reply } from './transport.js';
@@ -12,7 +12,7 @@ const MAX_SKEW_SECONDS = 900;
 const MAX_QUOTED = 200;
 
 interface Place {
-  target: BucketTarget;
+  target: AnyBucketTarget;
   store: Store;
 }
 
