@@ -12,11 +12,13 @@ export function agentFor({ protocol, hostname }: URL, proxy?: URL, caBundle?: st
   if (protocol === 'http:') return new HttpProxyAgent(proxy, options);
   const agent = new HttpsProxyAgent(proxy, options);
   // Those given above are for the way to the proxy, and these for the tunnel through it.
-  Object.assign(agent.options, options, {
-    // The library would check the certificate of an IP address against `localhost`.
-    checkServerIdentity: (_: string, certificate: PeerCertificate) =>
-      checkServerIdentity(hostname.replace(/^\[|\]$/g, ''), certificate),
-  });
+  Object.assign(agent.options, options);
+  // The library would check the certificate of an IP address against `localhost`. The check is given to each
+  // connection, because Node 24 keeps none open for a request that has it among its options.
+  const check = (_: string, certificate: PeerCertificate): Error | undefined =>
+    checkServerIdentity(hostname.replace(/^\[|\]$/g, ''), certificate);
+  const connect = agent.connect.bind(agent);
+  agent.connect = (request, given) => connect(request, Object.assign({ checkServerIdentity: check }, given));
   return agent;
 }
 
