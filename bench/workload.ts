@@ -1,4 +1,4 @@
-import type { Bucket, Item, SignOptions, Source, Target } from 'signpool';
+import type { AnyBucket, Item, SignOptions, Source, Target } from 'signpool';
 
 export const credentials = {
   accessKeyId: 'AKIAIOSFODNN7EXAMPLE',
@@ -22,7 +22,7 @@ export function makeKeys(count: number): string[] {
 }
 
 /** Takes every batch's bytes, borrowed unless the options say otherwise, and returns the number of URLs. */
-export async function drain(bucket: Bucket, items: Source<Item>, options?: SignOptions): Promise<number> {
+export async function drain(bucket: AnyBucket, items: Source<Item>, options?: SignOptions): Promise<number> {
   let count = 0;
   for await (const batch of bucket.presignStream(items, { borrow: true, ...options })) {
     if (batch.bytes.at(-1) === 0x0a) count += batch.items.length;
