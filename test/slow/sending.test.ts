@@ -30,11 +30,14 @@ async function listening(server, scheme) {
 }
 
 const PAGE = pageXml([{ Key: 'a' }]);
-const privateStore = () =>
-  listening(
-    createSecureServer(tls, (_, response) => response.setHeader('content-length', PAGE.length).end(PAGE)),
-    'https',
-  );
+async function privateStore() {
+  const carriers = [];
+  const server = createSecureServer(tls, ({ socket }, response) => {
+    carriers.push(socket);
+    response.setHeader('content-length', PAGE.length).end(PAGE);
+  });
+  return { ...(await listening(server, 'https')), carriers };
+}
 
 /** It goes only to loopback, and wants a password. */
 async function proxy(refusal = '407 Proxy Authentication Required') {
@@ -124,8 +127,10 @@ describe('a proxy', () => {
     const [store, { url, seen }] = [await privateStore(), await proxy()];
     const args = ['presign', '--must-exist', '--concurrency', '1', ...where(store)];
     const env = { ...KEYS_IN_ENV, HTTPS_PROXY: url, AWS_CA_BUNDLE: CA };
-    expect(await signpool(args, { env, input: 'a\nb\nc\n' })).toMatchObject(LISTED);
-    expect(seen).toEqual(['CONNECT']);
+    expect(await signpool(args, { env, input: 'a\n'.repeat(200) })).toMatchObject(LISTED);
+    expect(seen).toContain('CONNECT');
+    // Counted at the store. Newer Nodes drop a new tunnel unused if its handshake is answered within the same tick.
+    expect([store.carriers.length, new Set(store.carriers).size]).toEqual([200, 1]);
   });
 
   it('carries HTTP, for an audit too', async () => {

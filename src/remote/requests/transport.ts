@@ -33,18 +33,22 @@ export function defaultTransport(): Transport {
 /** Node's global agents keep their connections open. */
 export function throughAgent(agent?: Agent): Transport {
   return async ({ method, url, headers }, attempt) => {
+    const { request: open } = url.startsWith('https:') ? https : http;
+    const all = { 'accept-encoding': 'gzip', 'user-agent': 'signpool', ...headers };
+    const request = open(url, { method, headers: all, agent });
+    attempt.onCancel(() => request.destroy());
     let isFromProxy = false;
+    // https-proxy-agent's event. It passes a refusal on as if the store had given it.
+    request.on('proxyConnect', ({ statusCode }) => {
+      isFromProxy = statusCode !== 200;
+    });
+    const written = new Promise((resolve) => request.on('finish', resolve).on('close', resolve));
     const response = await new Promise<IncomingMessage>((resolve, reject) => {
-      const { request: open } = url.startsWith('https:') ? https : http;
-      const all = { 'accept-encoding': 'gzip', 'user-agent': 'signpool', ...headers };
-      const request = open(url, { method, headers: all, agent }, resolve).on('error', reject).end();
-      // https-proxy-agent's event. It passes a refusal on as if the store had given it.
-      request.on('proxyConnect', ({ statusCode }) => {
-        isFromProxy = statusCode !== 200;
-      });
-      attempt.onCancel(() => request.destroy());
+      request.on('response', resolve).on('error', reject).end();
     });
     const body = await readBody(response);
+    // Over TLS a quick reply can end before Node counts the request as written. Only then is its connection free.
+    await written;
     const isGzipped = body.length > 0 && response.headers['content-encoding'] === 'gzip';
     return {
       status: response.statusCode as number,
