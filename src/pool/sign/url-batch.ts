@@ -1,7 +1,7 @@
 import { SignpoolError } from '../../errors.js';
 import type { Item } from '../../signing/types.js';
 import type { SignedBatch } from './batch-signer.js';
-import { copyBytes, splitLines } from './lines.js';
+import { copyBytes, decodePieces, splitLines, splitPieces } from './lines.js';
 import { itemsOf, type RowOf } from './rows.js';
 
 export interface UrlBatch<T extends Item = Item> {
@@ -9,7 +9,7 @@ export interface UrlBatch<T extends Item = Item> {
   items: T[];
   /** A URL a line. */
   bytes: Uint8Array;
-  /** Decoded on first use. */
+  /** Made on first use. */
   readonly urls: string[];
   /** The signing time. A URL lasts from then for its `expiresIn`, plus `roundTo`. */
   date: Date;
@@ -29,17 +29,38 @@ abstract class LazyUrlBatch<T extends Item> {
   }
 
   get urls(): string[] {
-    this.#urls ??= splitLines(this.bytes);
+    this.#urls ??= this.decode();
     return this.#urls;
   }
+
+  protected decode(): string[] {
+    return splitLines(this.bytes);
+  }
+
+  /** Its consumer has asked for the next batch. */
+  abstract leave(): void;
 }
 
 export class OwnedUrlBatch<T extends Item> extends LazyUrlBatch<T> implements UrlBatch<T> {
   readonly bytes: Buffer;
+  /**
+   * Decoded at once, even for a consumer who wants only bytes. Dead buffers go in the next minor collection, which
+   * comes when the heap has filled. With nothing to fill it, Node 24 runs a full one for every 64 MB, at half the rate.
+   */
+  #pieces?: string[];
 
   constructor(batch: SignedBatch<RowOf<T>>) {
     super(batch);
     this.bytes = copyBytes(batch.lines);
+    this.#pieces = decodePieces(batch.lines);
+  }
+
+  protected override decode(): string[] {
+    return this.#pieces ? splitPieces(this.#pieces) : super.decode();
+  }
+
+  leave(): void {
+    this.#pieces = undefined;
   }
 }
 
@@ -60,7 +81,7 @@ export class BorrowedUrlBatch<T extends Item> extends LazyUrlBatch<T> implements
     );
   }
 
-  giveBack(): void {
+  leave(): void {
     this.#bytes = undefined;
   }
 }

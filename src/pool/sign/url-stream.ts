@@ -51,9 +51,9 @@ export function acceptStream<T extends Item>(
       for await (const signed of isStale ? signer.stream([first], job) : [first]) {
         done += signed.rows.length;
         onProgress?.(done);
-        const borrowed = borrow ? new BorrowedUrlBatch(signed) : undefined;
-        yield borrowed ?? new OwnedUrlBatch(signed);
-        borrowed?.giveBack();
+        const batch = borrow ? new BorrowedUrlBatch(signed) : new OwnedUrlBatch(signed);
+        yield batch;
+        batch.leave();
       }
     }
   };
