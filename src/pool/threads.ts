@@ -53,6 +53,11 @@ export class Threads {
     return this.#supply.ready !== undefined;
   }
 
+  /** Batches that the calling thread signs as a stand-in wait behind a worker's, so they need room of their own. */
+  get standInBatches(): number {
+    return this.#supply.ready?.size === this.size ? 0 : SHORT_TASKS_A_THREAD;
+  }
+
   stats(): { threads: number; running: number; queued: number } {
     const queues = [this.#signing, ...this.#hashing.all()];
     return {

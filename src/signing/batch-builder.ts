@@ -15,6 +15,15 @@ function mostEscapedBytes(text: string): number {
   return 3 * (text.length > 128 ? Buffer.byteLength(text) : 3 * text.length);
 }
 
+function boundsOf(values: string[]): Uint32Array {
+  const bounds = new Uint32Array(values.length + 1);
+  for (let index = 0, end = 0; index < values.length; index++) {
+    end += (values[index] as string).length;
+    bounds[index + 1] = end;
+  }
+  return bounds;
+}
+
 /** V8 gives a string of 128 kB or more pages of its own, which cost more than signing what is in it. */
 const PIECE_CHARACTERS = 100_000;
 
@@ -69,11 +78,7 @@ export class BatchBuilder {
   pack(): SigningBatch {
     const values = this.#values;
     values.length = this.#valueCount;
-    const bounds = new Uint32Array(values.length + 1);
-    for (let index = 0, end = 0; index < values.length; index++) {
-      end += (values[index] as string).length;
-      bounds[index + 1] = end;
-    }
+    const bounds = boundsOf(values);
     const isFull = this.#count === this.#templateOf.length;
     const templateOf = isFull ? this.#templateOf : this.#templateOf.slice(0, this.#count);
     return {

@@ -48,6 +48,12 @@ function worstCase(
   return { longest, total };
 }
 
+/** A loop over items gets a function of its own, or V8 optimises all of its caller, several times on each thread. */
+function writeAddresses(target: Uint32Array, templateOf: Uint32Array, addresses: Uint32Array): void {
+  for (let item = 0; item < templateOf.length; item++)
+    target[item] = addresses[templateOf[item] as number] as number;
+}
+
 export function signInLanes(kernel: Kernel, batch: SigningBatch): Uint8Array {
   const hash = KERNEL_HASHES.indexOf(batch.hash);
   const count = batch.templateOf.length;
@@ -79,9 +85,7 @@ export function signInLanes(kernel: Kernel, batch: SigningBatch): Uint8Array {
     at += template.bytes.length;
     return address;
   });
-  for (let item = 0; item < count; item++) {
-    words[templateOf / 4 + item] = addresses[batch.templateOf[item] as number] as number;
-  }
+  writeAddresses(words.subarray(templateOf / 4), batch.templateOf, Uint32Array.from(addresses));
   words.set(byteBounds, bounds / 4);
   at = text;
   for (const piece of batch.text) at += bytes.write(piece, at, isAscii ? 'latin1' : 'utf8');

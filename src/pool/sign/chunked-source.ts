@@ -1,4 +1,4 @@
-import { open } from 'node:fs/promises';
+import { promises as files } from 'node:fs';
 import { messageOf, SignpoolError } from '../../errors.js';
 import { fileChanged, fileError } from '../../files/errors.js';
 import { sizedFile } from '../../files/paths.js';
@@ -55,7 +55,7 @@ function blobReader(blob: Blob): SourceReader {
 
 async function openReader(file: FileVersion): Promise<SourceReader> {
   const fail = (error: unknown): Promise<never> => Promise.reject(fileError(file.path, error));
-  const handle = await open(file.path, READ_WITHOUT_WAITING).catch(fail);
+  const handle = await files.open(file.path, READ_WITHOUT_WAITING).catch(fail);
   let closing: Promise<void> | undefined;
   return {
     async read(block, offset) {

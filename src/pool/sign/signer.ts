@@ -133,7 +133,8 @@ export class Signer {
     // Working ahead on the calling thread would only push results out of the CPU's cache. A batch that goes stale is
     // signed again, which a sign function would be asked, and billed, for.
     const usesThreads = credentials && !(credentials.privateKey && 'sign' in credentials.privateKey);
-    return usesThreads && this.#runtime.threads.areReady ? this.#runtime.window : 1;
+    const { threads, window } = this.#runtime;
+    return usesThreads && threads.areReady ? window + threads.standInBatches : 1;
   }
 
   async *#dispatch<R extends Row>(
