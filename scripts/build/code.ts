@@ -2,6 +2,7 @@ import { chmodSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { transform } from 'esbuild';
 import { type OutputOptions, type Plugin, type RollupCache, rollup } from 'rollup';
+import { isTakenWhole, wholeBuiltins } from './builtins.js';
 import { LIBRARY, sharedChunks } from './chunks.js';
 import { isExternal, packages } from './packages.js';
 import { sources, target } from './sources.js';
@@ -31,13 +32,15 @@ const COMMON_JS: OutputOptions = {
 let cache: RollupCache | undefined;
 
 async function write(input: Record<string, string>, output: OutputOptions): Promise<void> {
+  const isEsm = output.format === 'es';
   const bundle = await rollup({
     input,
-    external: isExternal,
-    plugins: [sources, packages],
+    external: (path) => isExternal(path) && !(isEsm && isTakenWhole(path)),
+    plugins: [sources, isEsm && wholeBuiltins, packages],
     // As package.json says.
     treeshake: { moduleSideEffects: false },
-    cache,
+    // The cache also holds what each import resolved to.
+    cache: isEsm ? undefined : cache,
   });
   cache ??= bundle.cache;
   // Every file lands directly in dist/, because the pool looks for the worker file beside its own.

@@ -1,5 +1,5 @@
 import type { Stats } from 'node:fs';
-import { stat } from 'node:fs/promises';
+import { promises as files } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { hasTag } from '../checks.js';
 import { describe, SignpoolError } from '../errors.js';
@@ -32,7 +32,7 @@ function pathOfUrl(url: URL): string {
 
 export async function statFile(path: string): Promise<Stats> {
   checkPath(path);
-  const stats = await stat(path).catch((error: unknown) => Promise.reject(fileError(path, error)));
+  const stats = await files.stat(path).catch((error: unknown) => Promise.reject(fileError(path, error)));
   if (stats.isDirectory()) throw isAFolder(path);
   return stats;
 }
