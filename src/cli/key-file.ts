@@ -3,6 +3,7 @@ import { homedir } from 'node:os';
 import { SignpoolError } from '../errors.js';
 import { fileError } from '../files/errors.js';
 import type { Variables } from '../providers/vendor.js';
+import { textOf } from './file-text.js';
 import { firstSet } from './variables.js';
 
 /** The parsed file, or undefined if no variable names one and the vendor's tools have left none. */
@@ -29,10 +30,7 @@ function read(path: string): Buffer {
 
 /** The parser's own message would quote the file. */
 function parse(path: string, bytes: Buffer): unknown {
-  // Windows PowerShell writes UTF-16. The decoder drops a byte-order mark.
-  const text = new TextDecoder(
-    bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8',
-  ).decode(bytes);
+  const text = textOf(bytes);
   try {
     return JSON.parse(text) ?? {};
   } catch {

@@ -126,22 +126,18 @@ describe('the command stops', () => {
 });
 
 describe.skipIf(process.platform === 'win32')('a pipe, which the AWS CLI does not read,', () => {
-  const sign = (variable, text, env) =>
-    run(
-      'bash',
-      [
-        '-c',
-        `${variable}=<(echo "$0") "$@"`,
-        text,
-        process.execPath,
-        COMMAND,
-        'sign',
-        'a',
-        '--bucket',
-        'photos',
-      ],
-      { env },
+  const sign = (variable, text, env, args = ['sign', 'a', '--bucket', 'photos']) =>
+    run('bash', ['-c', `${variable}=<(echo "$0") "$@"`, text, process.execPath, COMMAND, ...args], { env });
+
+  it('serves every step that needs the profile', async () => {
+    const env = { AWS_SHARED_CREDENTIALS_FILE: write('credentials', `[default]\n${keys('A')}`) };
+    const config = '[default]\nregion = r\nendpoint_url = https://storage.googleapis.com';
+    const args = ['presign', 'https://storage.googleapis.com/photos/a'];
+    const { stdout } = await sign('AWS_CONFIG_FILE', config, env, args);
+    expect(stdout).toMatch(
+      /^https:\/\/storage\.googleapis\.com\/photos\/a\?.*X-Amz-Credential=A%2F\d+%2Fr%2F/,
     );
+  });
 
   it('may give the host and the region', async () => {
     const env = { AWS_SHARED_CREDENTIALS_FILE: write('credentials', `[default]\n${keys('A')}`) };

@@ -2,6 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import { textOf } from '../file-text.js';
 import { warnOnce } from '../terminal.js';
 import { firstSet } from '../variables.js';
 
@@ -18,6 +19,9 @@ export interface AwsFile {
 const IS_WINDOWS = process.platform === 'win32';
 const VARIABLE = IS_WINDOWS ? /\$(\w+)|\$\{(\w+)\}|%(\w+)%/g : /\$(\w+)|\$\{(\w+)\}/g;
 const HOME = IS_WINDOWS ? /^~(\w[\w.@-]*)?[/\\]/ : /^~(\w[\w.@-]*)?\//;
+
+/** Several steps of a run ask for the profile, and a pipe gives its text only once. */
+const pipes = new Map<string, string>();
 
 /** The AWS CLI expands variables and `~` itself, so they work where no shell has seen them. */
 function pathIn(variable: string, name: string): string {
@@ -42,10 +46,8 @@ export function readFile(variable: string, name: string): AwsFile {
   try {
     const isPipe = statSync(path).isFIFO();
     if (isPipe) warnOnce(path, `${path} is a pipe, which the AWS CLI would not read.`);
-    const bytes = readFileSync(path);
-    // Windows PowerShell writes UTF-16.
-    const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
-    const text = new TextDecoder(encoding, { ignoreBOM: true }).decode(bytes);
+    const text = pipes.get(path) ?? textOf(readFileSync(path), { keepsMark: true });
+    if (isPipe) pipes.set(path, text);
     return { path, text, isPipe, isPassedOver: isPipe || process.env[variable] === '' };
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
