@@ -7,6 +7,8 @@ export const MAX_PARAMETERS = 256;
 export const MAX_PARAMETER_CHARACTERS = 16_384;
 export const MAX_CREDENTIAL_CHARACTERS = 16_384;
 export const MAX_POLICY_BYTES = 65_536;
+/** What the stores allow between their clock and a signer's. */
+export const MAX_SKEW_SECONDS = 15 * 60;
 
 export function checkLimit(what: Message, size: number, limit: number, unit: string): void {
   if (size > limit) throw limitExceeded(what, limit, unit);

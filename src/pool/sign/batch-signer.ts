@@ -12,7 +12,7 @@ import type { Runtime } from '../runtime.js';
 import { isWorthHandingOver } from '../threads.js';
 import type { Lines } from './lines.js';
 import type { Group, OnBadRow, Packed } from './pack.js';
-import { signWithPrivateKey } from './private-key.js';
+import { type KeyJob, signWithPrivateKey } from './private-key.js';
 import { type Row, requestOf } from './rows.js';
 
 /** That of a URL for a key of 40 characters. */
@@ -63,7 +63,7 @@ export class BatchSigner {
     const { privateKey } = config.context.credentials;
     if (privateKey) {
       const items = unsignedItems(builder.pack(), config.dependencies.primitives.hexDigest);
-      const job = { threads, cancellation, timeoutSeconds: this.#timeoutSeconds, left };
+      const job = this.#keyJob(cancellation, left);
       return signWithPrivateKey(privateKey, items, job).then((lines) => finish(lines.join(''), Date.now()));
     }
     const engine = runtime.engines.forSigning(rows.length);
@@ -85,18 +85,15 @@ export class BatchSigner {
   async signText<T>(config: SigningConfig, unsigned: Unsigned<T>, cancellation: Cancellation): Promise<T> {
     const { provider, dependencies, context } = config;
     const { privateKey } = context.credentials;
-    if (privateKey) {
-      const job = {
-        threads: this.#runtime.threads,
-        cancellation,
-        timeoutSeconds: this.#timeoutSeconds,
-        left: 1,
-      };
-      return (await signWithPrivateKey(privateKey, [unsigned], job))[0] as T;
-    }
+    if (privateKey)
+      return (await signWithPrivateKey(privateKey, [unsigned], this.#keyJob(cancellation, 1)))[0] as T;
     const key = config.signingKey(config.lifetime());
     return unsigned.complete(
       dependencies.primitives.hmac(provider.hash, key, unsigned.stringToSign).toString('hex'),
     );
+  }
+
+  #keyJob(cancellation: Cancellation, left: number): KeyJob {
+    return { threads: this.#runtime.threads, cancellation, timeoutSeconds: this.#timeoutSeconds, left };
   }
 }

@@ -1,7 +1,7 @@
 import { encodeLoosely } from '../../engines/percent-encoding.js';
 import { BASE64_DIGEST, Encoding, placeholder } from '../../engines/template.js';
 import { SignpoolError } from '../../errors.js';
-import { MAX_KEY_BYTES } from '../../signing/limits.js';
+import { MAX_KEY_BYTES, MAX_SKEW_SECONDS } from '../../signing/limits.js';
 import { keyPlaceholder } from '../../signing/output.js';
 import { literal, type Pair, type Parameter, queryAsGiven } from '../../signing/parameter.js';
 import type { Context, Draft, Provider, Texts } from '../../signing/provider.js';
@@ -34,8 +34,6 @@ const OWN_NAMES = new Map([
   ['response-content-type', 'rsct'],
   ...[...CALLERS_FIELDS, ...Object.keys(KINDS_OF_VERSION)].map((name): Pair => [name, name]),
 ]);
-
-const CLOCK_SKEW_SECONDS = 15 * 60;
 
 export const signing: Provider = {
   name: 'azure',
@@ -123,7 +121,7 @@ function ownFields(draft: Draft, { time, credentials }: Context, version?: Param
   const fields = {
     sv: VERSION,
     // A start would be refused by a server whose clock is behind ours, so only a token for later has one.
-    st: time > Date.now() / 1000 + CLOCK_SKEW_SECONDS ? formatTime(time) : undefined,
+    st: time > Date.now() / 1000 + MAX_SKEW_SECONDS ? formatTime(time) : undefined,
     se: formatTime(time + Number(lifetime)),
     sr: isRoot ? 'c' : version ? KINDS_OF_VERSION[version.name as keyof typeof KINDS_OF_VERSION] : 'b',
     sp: letters[0],

@@ -1,4 +1,5 @@
 import { timingSafeEqual } from 'node:crypto';
+import { MAX_SKEW_SECONDS } from '../../signing/limits.js';
 import type { Pair } from '../../signing/parameter.js';
 import type { KeyRecipe, PolicyRules } from '../../signing/provider.js';
 import type { ProviderName } from '../../signing/types.js';
@@ -73,8 +74,6 @@ export interface Signatures {
   /** The algorithms and the digests that a header or a field of the vendor's own states. */
   checksumsIn?(name: string, value: string): Pair[];
 }
-
-const MAX_SKEW_SECONDS = 15 * 60;
 
 export function checkPeriod(now: number, start: number, end: number): void {
   if (now > end) refuse('expired', `The signature expired ${Math.ceil(now - end)} seconds ago.`);

@@ -1,14 +1,13 @@
 import { type ErrorCode, SignpoolError } from '../../errors.js';
 import type { AnyBucketTarget, SignedRequest } from '../../index.js';
 import type { Fields, Store } from '../../providers/store.js';
+import { MAX_SKEW_SECONDS } from '../../signing/limits.js';
 import { PassingFault } from './faults.js';
 import type { Reply } from './transport.js';
 
 const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
 const OVERLOAD_CODES = /^(?:SlowDown|Throttl|RequestLimitExceeded|ServiceUnavailable|ServerBusy)/;
 const PASSING_CODES = /^(?:RequestTimeout|InternalError)/;
-/** What the stores allow between their clock and ours. */
-const MAX_SKEW_SECONDS = 900;
 const MAX_QUOTED = 200;
 
 interface Place {
