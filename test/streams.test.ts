@@ -248,6 +248,17 @@ it('gives onError the place in the stream of an item that fails when its stale b
   ]);
 });
 
+it('gives the URLs of a batch of its own, whether they are read in the loop or after it', async () => {
+  const keys = numberedKeys(5000);
+  const stream = () => openBucket().presignStream(keys, { date });
+  const early = [];
+  for await (const { urls } of stream()) early.push(...urls);
+  const batches = await collect(stream());
+  expect(batches.flatMap(({ urls }) => urls)).toEqual(early);
+  expect(`${early.join('\n')}\n`).toBe(batches.map(({ bytes }) => bytes).join(''));
+  expect(early.at(-1)).toBe(await expectedUrl(targets.s3, keys.at(-1), { date }));
+});
+
 describe('borrow', () => {
   const keys = numberedKeys(40_000);
 
