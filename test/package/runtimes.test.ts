@@ -4,6 +4,7 @@ import { checksums } from 'aws-crt';
 import { buildSync } from 'esbuild';
 import { beforeAll, describe, expect, inject, it } from 'vitest';
 import webpack from 'webpack';
+import { nodeBinary } from '../../scripts/node-binary.js';
 import { expectedLines, run } from '../support/command.js';
 import { date, scratchFolder, targets } from '../support/fixtures.js';
 import { sh, tool } from './npm.js';
@@ -89,6 +90,13 @@ describe("under Node's permission model", () => {
     await expectJobDone(await node([flag, '--allow-fs-read=*', ...flags, 'app.mjs']), onThreads);
   });
 });
+
+it.each(['app.mjs', 'app.cjs'])(
+  'runs %s on threads on Node 20.1, which lacks what later ones added',
+  async (file) => {
+    await expectJobDone(await run(nodeBinary('20.1'), [file], { cwd: app }), true);
+  },
+);
 
 it.each(['app.mjs', 'app.cjs'])('runs %s on threads on Bun', async (file) => {
   const name = `@oven/bun-${process.platform}-${process.arch === 'arm64' ? 'aarch64' : process.arch}`;
