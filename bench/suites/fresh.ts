@@ -5,6 +5,7 @@ import type { Results } from '../results.js';
 /** The pool begins to start threads just below 550,000. */
 const SIZES = [1000, 3000, 100_000, 550_000, 1_000_000];
 const STREAM_SIZES = [...SIZES, 3_000_000];
+const ROUNDS = 15;
 
 /** One call in a new process, from the import to the last URL. */
 export async function fresh(results: Results): Promise<void> {
@@ -13,17 +14,17 @@ export async function fresh(results: Results): Promise<void> {
   for (const call of ['presignMany', 'presignStream']) {
     const isStream = call === 'presignStream';
     const gains = (isStream ? STREAM_SIZES : SIZES).map((size) => {
-      const rounds = Array.from({ length: size < 100_000 ? 11 : 7 }, () => [
-        time(call, size),
-        time(call, size, 0),
-      ]);
-      const [usual, alone] = [0, 1].map((at) => median(rounds.map((round) => round[at] as number))) as [
-        number,
-        number,
-      ];
+      const rounds = Array.from({ length: ROUNDS }, () => ({
+        usual: time(call, size),
+        alone: time(call, size, 0),
+      }));
       const keys = `${size.toLocaleString('en')} keys`;
-      results.add(`A fresh process, ${call}`, 'ms', { [keys]: usual, [`${keys}, threads: 0`]: alone });
-      return alone / usual;
+      results.add(`A fresh process, ${call}`, 'ms', {
+        [keys]: median(rounds.map(({ usual }) => usual)),
+        [`${keys}, threads: 0`]: median(rounds.map(({ alone }) => alone)),
+      });
+      // A slow spell of the machine falls on both runs of a round, so their ratio is steadier than their times.
+      return median(rounds.map(({ usual, alone }) => alone / usual));
     });
     const name = `fresh ${call}, default / threads: 0`;
     results.ratio(`${name}, worst size`, Math.min(...gains), { atLeast: 0.9 });
