@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
 import { appendFileSync, closeSync, fsyncSync, openSync, readSync } from 'node:fs';
 import { join } from 'node:path';
+import { newReadBuffer } from '../../src/files/read-buffer.js';
 import { scratch } from '../processes.js';
 import type { Contender } from '../race.js';
 
@@ -14,10 +15,10 @@ export interface Hash {
   digest(): Uint8Array;
 }
 
-/** The rival: one thread reads a mebibyte and hashes it, part after part. */
+/** The rival: one thread reads a mebibyte and hashes it, part after part. Its buffer is placed as well as ours. */
 export function readAndHash(path: string, partBytes: number, create: () => Hash): string[] {
   const descriptor = openSync(path, 'r');
-  const buffer = Buffer.alloc(MIB);
+  const buffer = newReadBuffer(MIB);
   const digests: string[] = [];
   for (let offset = 0; offset < FILE_BYTES; offset += partBytes) {
     const hash = create();

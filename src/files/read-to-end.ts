@@ -1,6 +1,7 @@
 import { close, fstatSync, open, read } from 'node:fs';
 import { promisify } from 'node:util';
 import { after } from '../clock.js';
+import { newReadBuffer } from './read-buffer.js';
 import { assertUnchanged, READ_WITHOUT_WAITING, versionOf } from './version.js';
 
 const CHUNK_BYTES = 2 ** 20;
@@ -21,7 +22,7 @@ export async function openToEnd(path: string): Promise<AsyncIterable<Uint8Array>
 
 function chunksOf(path: string, descriptor: number): AsyncIterable<Uint8Array> {
   const before = fstatSync(descriptor);
-  const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+  const buffer = newReadBuffer(CHUNK_BYTES);
   let isClosed = false;
   let reading: Promise<number> = Promise.resolve(0);
 

@@ -1,5 +1,7 @@
 /// <reference lib="es2024.sharedmemory" />
 
+import { READ_OFFSET } from '../files/read-buffer.js';
+
 const SLOTS = 4;
 const SLOT_BYTES = 2 ** 21;
 /** One for each algorithm. */
@@ -13,7 +15,8 @@ const IS_TAKEN = 3;
 const CONSUMED = IS_TAKEN + SEATS;
 const CELLS = CONSUMED + SEATS;
 
-export const FEED_BYTES = SLOTS * SLOT_BYTES + 4 * CELLS;
+const CELLS_START = READ_OFFSET + SLOTS * SLOT_BYTES;
+export const FEED_BYTES = CELLS_START + 4 * CELLS;
 
 /**
  * A ring of shared memory. The calling thread writes turns into it, and the task in each seat reads them all.
@@ -25,7 +28,7 @@ export class Feed {
 
   constructor(memory: SharedArrayBuffer) {
     this.memory = memory;
-    this.#cells = new Int32Array(memory, SLOTS * SLOT_BYTES, CELLS);
+    this.#cells = new Int32Array(memory, CELLS_START, CELLS);
   }
 
   /** Only when no task has it. */
@@ -63,7 +66,7 @@ export class Feed {
   }
 
   #slot(turn: number): Buffer {
-    return Buffer.from(this.memory, (turn % SLOTS) * SLOT_BYTES, SLOT_BYTES);
+    return Buffer.from(this.memory, READ_OFFSET + (turn % SLOTS) * SLOT_BYTES, SLOT_BYTES);
   }
 
   #get(cell: number): number {

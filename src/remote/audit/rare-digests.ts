@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { type FileHandle, open } from 'node:fs/promises';
 import type { SignpoolError } from '../../errors.js';
 import { fileChanged, fileError } from '../../files/errors.js';
+import { newReadBuffer } from '../../files/read-buffer.js';
 import { assertUnchanged, READ_WITHOUT_WAITING, versionOf } from '../../files/version.js';
 import type { Cancellation } from '../../flow/cancellation.js';
 import type { Algorithm } from '../../index.js';
@@ -39,7 +40,7 @@ export async function hashOnThisThread(
   cancellation: Cancellation,
 ): Promise<Digested | SignpoolError> {
   const begin = await hasherOf(name);
-  const buffer = Buffer.allocUnsafe(Math.min(size, CHUNK_BYTES));
+  const buffer = newReadBuffer(Math.min(size, CHUNK_BYTES));
   async function digestOf(file: FileHandle, length: number): Promise<string> {
     const hasher = begin();
     for (let left = length; left > 0; ) {
