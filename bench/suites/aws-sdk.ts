@@ -119,7 +119,7 @@ async function compare(
   atLeast?: number,
 ): Promise<void> {
   const [theirs, ours] = await checkedPair(job, keys);
-  const { sdk, signpool } = await race({ sdk: theirs, signpool: ours }, { rounds: 3 });
+  const { sdk, signpool } = await race({ sdk: theirs, signpool: ours });
   results.add('Other SDK calls', 'URLs/s', { [`SDK, ${name}`]: sdk, [`getSignedUrl, ${name}`]: signpool });
   results.ratio(`getSignedUrl / SDK, ${name}`, signpool / sdk, { atLeast });
 }

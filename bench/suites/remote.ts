@@ -73,7 +73,7 @@ async function auditing(results: Results, endpoint: string): Promise<void> {
     ['20,000 files of 4 KiB', 'small', 'small', SMALL, {}],
   ] as const) {
     // The uncounted run before each turn puts the files back in the cache, whoever ran before.
-    const rates = await race(auditors(endpoint, folder, bucket, count), { rounds: 3 });
+    const rates = await race(auditors(endpoint, folder, bucket, count));
     results.add(`Audit, ${title}`, 'files/s', rates);
     const { 'signpool audit': ours = 0, 'rclone check': theirs } = rates;
     if (theirs) results.ratio(`audit, ${title} / rclone check`, ours / theirs, goal);
