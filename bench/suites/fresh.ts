@@ -1,5 +1,5 @@
 import { compiled, runNode } from '../processes.js';
-import { median } from '../race.js';
+import { medians, pairedRatio } from '../race.js';
 import type { Results } from '../results.js';
 
 /** The pool begins to start threads just below 550,000. */
@@ -19,12 +19,9 @@ export async function fresh(results: Results): Promise<void> {
         alone: time(call, size, 0),
       }));
       const keys = `${size.toLocaleString('en')} keys`;
-      results.add(`A fresh process, ${call}`, 'ms', {
-        [keys]: median(rounds.map(({ usual }) => usual)),
-        [`${keys}, threads: 0`]: median(rounds.map(({ alone }) => alone)),
-      });
-      // A slow spell of the machine falls on both runs of a round, so their ratio is steadier than their times.
-      return median(rounds.map(({ usual, alone }) => alone / usual));
+      const { usual, alone } = medians(rounds);
+      results.add(`A fresh process, ${call}`, 'ms', { [keys]: usual, [`${keys}, threads: 0`]: alone });
+      return pairedRatio(rounds, 'alone', 'usual');
     });
     const name = `fresh ${call}, default / threads: 0`;
     results.ratio(`${name}, worst size`, Math.min(...gains), { atLeast: 0.9 });

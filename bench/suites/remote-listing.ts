@@ -7,7 +7,7 @@ import { promisify } from 'node:util';
 import { LAYOUTS, type Layout } from '../key-layouts.js';
 import { hasRclone, rcloneVariables, withStore } from '../mock-store.js';
 import { compiled, DIST, runMeasured, runNode, scratch } from '../processes.js';
-import { median } from '../race.js';
+import { medians } from '../race.js';
 import type { Results } from '../results.js';
 import { TARGETS } from '../workload.js';
 
@@ -15,7 +15,7 @@ const KEYS = 300_000;
 const PAGE_MS = 150;
 /** The rivals ask for one page after another, so the start of a bucket tells their rate. No goal rests on it. */
 const RIVALS_KEYS = 30_000;
-const ROUNDS = Number(process.env.LISTING_ROUNDS ?? 1);
+const ROUNDS = Number(process.env.LISTING_ROUNDS ?? 3);
 const CASES: Record<Layout, { title: string; times: number; requests: number }> = {
   hashes: { title: 'hashes', times: 8, requests: 2 },
   dates: { title: 'date folders', times: 8, requests: 2 },
@@ -101,7 +101,7 @@ async function speed(results: Results, layout: Layout, keys: string[], serial: n
       await pagesServed();
       turns.push({ library: await library('default'), pages: await pagesServed(), command: command() });
     }
-    const middle = (name: keyof (typeof turns)[number]): number => median(turns.map((turn) => turn[name]));
+    const middle = medians(turns);
 
     const withRclone = hasRclone();
     // By folder it needs a request for each, which takes minutes where there are thousands.
@@ -112,18 +112,18 @@ async function speed(results: Results, layout: Layout, keys: string[], serial: n
       withRclone && rivals.rclone('--fast-list'),
     ]);
     results.add(`Listing ${title}, ${PAGE_MS} ms a page`, 'keys/s', {
-      listObjects: middle('library'),
-      'presign --recursive': middle('command'),
+      listObjects: middle.library,
+      'presign --recursive': middle.command,
       'listObjects, page after page': serial,
       'AWS SDK, first tenth': sdk,
       ...(fastList && { 'rclone --fast-list, first tenth': fastList }),
       ...(byFolder && { 'rclone, 32 folders at once': byFolder }),
     });
-    results.ratio(`listing ${title} / page after page`, middle('library') / serial, { atLeast: times });
-    results.ratio(`listing ${title}, requests for each page`, middle('pages') / (KEYS / 1000), {
+    results.ratio(`listing ${title} / page after page`, middle.library / serial, { atLeast: times });
+    results.ratio(`listing ${title}, requests for each page`, middle.pages / (KEYS / 1000), {
       atMost: requests,
     });
-    results.ratio(`presign --recursive, ${title} / listObjects`, middle('command') / middle('library'), {
+    results.ratio(`presign --recursive, ${title} / listObjects`, middle.command / middle.library, {
       atLeast: 0.8,
     });
   });
@@ -143,7 +143,7 @@ async function memory(results: Results): Promise<void> {
   });
 }
 
-/** LISTING=hashes,memory runs some of the pieces, and LISTING_ROUNDS=3 gives medians. */
+/** LISTING=hashes,memory runs some of the pieces, and LISTING_ROUNDS=7 gives steadier medians. */
 export async function listing(results: Results): Promise<void> {
   const all = [...Object.keys(CASES), 'memory'];
   const pieces = process.env.LISTING?.split(',') ?? all;

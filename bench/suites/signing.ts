@@ -3,32 +3,54 @@ import { SigningPool } from 'signpool';
 import { callingThreadShare } from '../cpu-share.js';
 import { kernelLimit } from '../limit.js';
 import { compiled } from '../processes.js';
-import { race } from '../race.js';
+import { medians, pairedRatio, race, raceRounds } from '../race.js';
 import type { Results } from '../results.js';
 import * as rivals from '../rivals.js';
 import { credentials, drain, makeKeys, TARGETS } from '../workload.js';
 
 const { checkedRival } = rivals;
 const NODE_MAJOR = Number.parseInt(process.versions.node, 10);
+/** With fewer, these ratios do not repeat within a tenth on a noisy machine. */
+const STREAM_ROUNDS = 25;
+
+const everyTwentieth = (keys: string[]): string[] => keys.filter((_, index) => index % 20 === 0);
 
 export async function signing(results: Results): Promise<void> {
   const pool = new SigningPool();
   await pool.warmUp();
   const keys = makeKeys(1_000_000);
-  for (const part of [presigning, itemsWithMore, cosAndHeaders]) await part(results, pool, keys);
+  for (const part of [streams, otherWays, itemsWithMore, cosAndHeaders]) await part(results, pool, keys);
   await pool.close();
 }
 
-async function presigning(results: Results, pool: SigningPool, keys: string[]): Promise<void> {
+async function streams(results: Results, pool: SigningPool, keys: string[]): Promise<void> {
   const s3 = pool.bucket(TARGETS.s3);
-  const few = keys.filter((_, index) => index % 20 === 0);
   const share = await callingThreadShare(() => drain(s3, keys));
   if (share) results.ratio("the calling thread's share of presignStream's CPU", share, { atMost: 0.12 });
-  const rates = await race(
+  const rounds = await raceRounds(
     {
+      'lean-s3': await checkedRival(rivals.leanS3(), s3, everyTwentieth(keys)),
       presignStream: () => drain(s3, keys),
       'presignStream, not borrowed': () => drain(s3, keys, { borrow: false }),
+    },
+    { rounds: STREAM_ROUNDS },
+  );
+  results.add('S3 URLs', 'URLs/s', medians(rounds));
+  for (const [over, under, atLeast] of [
+    ['presignStream', 'lean-s3', NODE_MAJOR < 26 ? 16 : 13],
+    ['presignStream, not borrowed', 'lean-s3', undefined],
+    ['presignStream, not borrowed', 'presignStream', 0.85],
+  ] as const)
+    results.ratio(`${over} / ${under}`, pairedRatio(rounds, over, under), { atLeast });
+}
+
+async function otherWays(results: Results, pool: SigningPool, keys: string[]): Promise<void> {
+  const s3 = pool.bucket(TARGETS.s3);
+  const few = everyTwentieth(keys);
+  const rounds = await raceRounds(
+    {
       'lean-s3': await checkedRival(rivals.leanS3(), s3, few),
+      presignStream: () => drain(s3, keys),
       'node:crypto loop': await checkedRival(rivals.bareNodeCrypto(), s3, few),
       'kernel limit': kernelLimit(compiled('limit'), pool.stats().maxThreads),
       presignMany: async () => (await s3.presignMany(keys)).length,
@@ -49,26 +71,19 @@ async function presigning(results: Results, pool: SigningPool, keys: string[]): 
     },
     { rounds: 9 },
   );
-  results.add('S3 URLs', 'URLs/s', rates);
-  const { presignStream: stream, 'lean-s3': lean } = rates;
-  results.ratio('presignStream / lean-s3', stream / lean, { atLeast: NODE_MAJOR < 26 ? 16 : 13 });
-  results.ratio('presignStream, not borrowed / lean-s3', rates['presignStream, not borrowed'] / lean);
-  results.ratio('presignStream, not borrowed / borrowed', rates['presignStream, not borrowed'] / stream, {
-    atLeast: 0.85,
-  });
-  results.ratio('presignStream / pure JS loop', stream / rates['pure JS loop'], { atLeast: 25 });
-  results.ratio('presignStream / node:crypto loop', stream / rates['node:crypto loop'], { atLeast: 8 });
-  results.ratio('presignStream / kernel limit', stream / rates['kernel limit'], { atLeast: 0.6 });
-  results.ratio('presignMany / lean-s3', rates.presignMany / lean, { atLeast: 10 });
-  results.ratio('presign, one at a time / lean-s3', rates['presign, one at a time'] / lean, { atLeast: 1 });
-  results.ratio(
-    'presign with a query / without',
-    rates['presign, one at a time with a query'] / rates['presign, one at a time'],
-  );
-  results.ratio(
-    'presign, one at a time / node:crypto loop',
-    rates['presign, one at a time'] / rates['node:crypto loop'],
-  );
+  // These two ran again only to be compared with.
+  const { presignStream: _stream, 'lean-s3': _lean, ...others } = medians(rounds);
+  results.add('S3 URLs', 'URLs/s', others);
+  for (const [over, under, atLeast] of [
+    ['presignStream', 'pure JS loop', 25],
+    ['presignStream', 'node:crypto loop', 8],
+    ['presignStream', 'kernel limit', 0.6],
+    ['presignMany', 'lean-s3', 10],
+    ['presign, one at a time', 'lean-s3', 1],
+    ['presign, one at a time with a query', 'presign, one at a time', undefined],
+    ['presign, one at a time', 'node:crypto loop', undefined],
+  ] as const)
+    results.ratio(`${over} / ${under}`, pairedRatio(rounds, over, under), { atLeast });
 }
 
 async function itemsWithMore(results: Results, pool: SigningPool, keys: string[]): Promise<void> {
