@@ -1,6 +1,6 @@
 import { buildSync } from 'esbuild';
 import { compiled, DIST, runNode } from '../processes.js';
-import { median } from '../race.js';
+import { medians } from '../race.js';
 import type { Results } from '../results.js';
 
 // What the drop-in costs before it gains anything.
@@ -23,8 +23,7 @@ export function freshProcess(results: Results): void {
       sdk: timeOf('sdk'),
       signpool: timeOf('signpool'),
     }));
-    const sdk = median(turns.map((turn) => turn.sdk));
-    const signpool = median(turns.map((turn) => turn.signpool));
+    const { sdk, signpool } = medians(turns);
     const name = `imports to URL ${count}${count > 1 ? `, ${pace}` : ''}`;
     results.add('A fresh process with the SDK', 'ms', {
       [`SDK, ${name}`]: sdk,

@@ -15,6 +15,15 @@ const STREAM_ROUNDS = 25;
 
 const everyTwentieth = (keys: string[]): string[] => keys.filter((_, index) => index % 20 === 0);
 
+function addRatios<Name extends string>(
+  results: Results,
+  rounds: Record<Name, number>[],
+  pairs: [over: NoInfer<Name>, under: NoInfer<Name>, atLeast?: number][],
+): void {
+  for (const [over, under, atLeast] of pairs)
+    results.ratio(`${over} / ${under}`, pairedRatio(rounds, over, under), { atLeast });
+}
+
 export async function signing(results: Results): Promise<void> {
   const pool = new SigningPool();
   await pool.warmUp();
@@ -36,12 +45,11 @@ async function streams(results: Results, pool: SigningPool, keys: string[]): Pro
     { rounds: STREAM_ROUNDS },
   );
   results.add('S3 URLs', 'URLs/s', medians(rounds));
-  for (const [over, under, atLeast] of [
+  addRatios(results, rounds, [
     ['presignStream', 'lean-s3', NODE_MAJOR < 26 ? 16 : 13],
-    ['presignStream, not borrowed', 'lean-s3', undefined],
+    ['presignStream, not borrowed', 'lean-s3'],
     ['presignStream, not borrowed', 'presignStream', 0.85],
-  ] as const)
-    results.ratio(`${over} / ${under}`, pairedRatio(rounds, over, under), { atLeast });
+  ]);
 }
 
 async function otherWays(results: Results, pool: SigningPool, keys: string[]): Promise<void> {
@@ -74,16 +82,15 @@ async function otherWays(results: Results, pool: SigningPool, keys: string[]): P
   // These two ran again only to be compared with.
   const { presignStream: _stream, 'lean-s3': _lean, ...others } = medians(rounds);
   results.add('S3 URLs', 'URLs/s', others);
-  for (const [over, under, atLeast] of [
+  addRatios(results, rounds, [
     ['presignStream', 'pure JS loop', 25],
     ['presignStream', 'node:crypto loop', 8],
     ['presignStream', 'kernel limit', 0.6],
     ['presignMany', 'lean-s3', 10],
     ['presign, one at a time', 'lean-s3', 1],
-    ['presign, one at a time with a query', 'presign, one at a time', undefined],
-    ['presign, one at a time', 'node:crypto loop', undefined],
-  ] as const)
-    results.ratio(`${over} / ${under}`, pairedRatio(rounds, over, under), { atLeast });
+    ['presign, one at a time with a query', 'presign, one at a time'],
+    ['presign, one at a time', 'node:crypto loop'],
+  ]);
 }
 
 async function itemsWithMore(results: Results, pool: SigningPool, keys: string[]): Promise<void> {
